@@ -1,0 +1,1 @@
+"""MicroPython firmware for the simdis-edge board, and the definition of its wire protocol."""

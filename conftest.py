@@ -1,0 +1,67 @@
+"""What every test folder shares: the real files, system programs, and the rule on skips."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).parent.parent / "shared"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--port", help="run the bench tests on the physical board at this port")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """In CI a skip is a failure, since it means that something was not installed."""
+    report = yield
+    if report.skipped and os.environ.get("CI") and not item.get_closest_marker("chip"):
+        report.outcome = "failed"
+        report.longrepr = f"a test may not skip in CI: {call.excinfo.value}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def private_data_folder(tmp_path_factory, monkeypatch):
+    """Keep every test out of the user's own store."""
+    monkeypatch.setenv("SIMDIS_DATA", str(tmp_path_factory.mktemp("data")))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real instrument files and worked cases, beside the checkout."""
+    if not SHARED.is_dir():
+        pytest.skip("../shared is missing: it holds the real files and the worked cases")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def program():
+    """`program("mosquitto")` gives the path of a system program, or skips."""
+
+    def find(name):
+        path = shutil.which(name) or shutil.which(name, path="/usr/sbin:/usr/local/sbin")
+        return path or pytest.skip(f"{name} is not installed")
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def simdis():
+    """`simdis("analyze", ...)` runs the command as a user would, in a process of its own."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "simdis_tools", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, text=True, **options)
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run

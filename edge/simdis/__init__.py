@@ -1,0 +1,1 @@
+"""Simulated distillation: chromatograms in, boiling range distributions out."""

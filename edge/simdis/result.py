@@ -1,0 +1,193 @@
+"""The one result type, which the terminal, JSON, reports, MQTT, Modbus and the web page render.
+
+Every temperature in a result is in its `unit`.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, is_dataclass
+from typing import Any, Literal
+
+from simdis.units import Unit
+from simdis.version import VERSION
+
+Status = Literal["pass", "warn", "fail"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """A value held against a limit. One that could not be made is a warning with `made` false."""
+
+    name: str
+    status: Status
+    message: str
+    value: float | None = None
+    limit: str = ""
+    clause: str = ""
+    made: bool = True
+
+    @classmethod
+    def not_made(cls, name: str, reason: str, limit: str = "", clause: str = "") -> "Check":
+        return cls(name, "warn", f"Not checked: {reason}", None, limit, clause, made=False)
+
+
+def verdict_of(checks: Iterable[Check]) -> Status:
+    """The worst status. Where nothing was checked, nothing has passed."""
+    statuses = {check.status for check in checks}
+    if "fail" in statuses:
+        return "fail"
+    return "pass" if statuses == {"pass"} else "warn"
+
+
+@dataclass(frozen=True)
+class Point:
+    """`reported` is rounded as the method says; `extrapolated` is outside the calibration."""
+
+    percent: float
+    time_s: float
+    temperature: float
+    reported: float
+    extrapolated: bool = False
+
+
+@dataclass(frozen=True)
+class Window:
+    """The part of the run that was counted."""
+
+    start_s: float
+    end_s: float
+    start_temperature: float
+    end_temperature: float
+    area: float
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The mass % between two temperatures. None is an open end."""
+
+    low: float | None
+    high: float | None
+    percent: float
+    sulfur_mg_kg: float | None = None
+
+
+@dataclass(frozen=True)
+class ReferencePoint:
+    """A point beside its consensus value. `allowed` is None where the standard gives no window."""
+
+    percent: float
+    temperature: float
+    consensus: float
+    allowed: float | None
+
+
+@dataclass(frozen=True)
+class Estimate:
+    percent: float
+    temperature: float
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """Estimates of another test's result, such as D86: correlated, not measured."""
+
+    name: str
+    source: str
+    points: tuple[Estimate, ...]
+
+
+@dataclass(frozen=True)
+class Sulfur:
+    """D7807's sulfur channel. `total_mg_kg` is None where no standard was given."""
+
+    total_mg_kg: float | None
+    distribution: tuple[Point, ...]
+    window: Window
+    lift_percent: float = 0.0
+
+
+@dataclass(frozen=True)
+class Origin:
+    """One input of a result. `injected_at` is ISO 8601."""
+
+    name: str = ""
+    source: str = ""
+    injected_at: str | None = None
+    instrument: str = ""
+    emulated: bool = False
+
+
+@dataclass(frozen=True)
+class Result:
+    """A boiling range distribution with its checks, and all that is needed to reproduce it.
+
+    `fbp_shift` is how far the FBP would move if the window ran to the end of the run.
+    `inputs` has the keys `sample`, `calibration` and, where used, `blank` and `standard`.
+    """
+
+    method: str
+    unit: Unit
+    distribution: tuple[Point, ...]
+    checks: tuple[Check, ...]
+    window: Window
+    fbp_shift: float | None = None
+    cuts: tuple[Cut, ...] = ()
+    reference: tuple[ReferencePoint, ...] = ()
+    correlations: tuple[Correlation, ...] = ()
+    recovery_percent: float | None = None
+    residue_percent: float | None = None
+    sulfur: Sulfur | None = None
+    notes: tuple[str, ...] = ()
+    inputs: dict[str, Origin] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    software: str = VERSION
+
+    @property
+    def verdict(self) -> Status:
+        return verdict_of(self.checks)
+
+    def temperature(self, percent: float) -> float | None:
+        """The unrounded temperature at a percent off, or None where the curve stops short."""
+        return next((p.temperature for p in self.distribution if p.percent == percent), None)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**_plain(self), "verdict": self.verdict}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Result":
+        sulfur = data["sulfur"] and Sulfur(
+            data["sulfur"]["total_mg_kg"],
+            tuple(Point(**point) for point in data["sulfur"]["distribution"]),
+            Window(**data["sulfur"]["window"]),
+            data["sulfur"]["lift_percent"],
+        )
+        return cls(
+            method=data["method"],
+            unit=data["unit"],
+            distribution=tuple(Point(**point) for point in data["distribution"]),
+            checks=tuple(Check(**check) for check in data["checks"]),
+            window=Window(**data["window"]),
+            fbp_shift=data["fbp_shift"],
+            cuts=tuple(Cut(**cut) for cut in data["cuts"]),
+            reference=tuple(ReferencePoint(**point) for point in data["reference"]),
+            correlations=tuple(
+                Correlation(one["name"], one["source"], tuple(Estimate(**p) for p in one["points"]))
+                for one in data["correlations"]
+            ),
+            recovery_percent=data["recovery_percent"],
+            residue_percent=data["residue_percent"],
+            sulfur=sulfur,
+            notes=tuple(data["notes"]),
+            inputs={role: Origin(**origin) for role, origin in data["inputs"].items()},
+            settings=data["settings"],
+            software=data["software"],
+        )
+
+
+def _plain(value: Any) -> Any:
+    """JSON's own types. `dataclasses.asdict` keeps tuples, and is several times slower."""
+    if value is None or isinstance(value, float | str | int):
+        return value
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    items = vars(value) if is_dataclass(value) else value
+    return {key: _plain(item) for key, item in items.items()}

@@ -1,0 +1,1 @@
+"""The simdis command line, the emulator, the board installer and the benchmarks."""

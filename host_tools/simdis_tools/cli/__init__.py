@@ -1,0 +1,73 @@
+"""The `simdis` command. Exit status: 0 for a result, 1 for a failed check, 2 for a refusal."""
+
+import importlib
+import sys
+from typing import Annotated
+
+import typer
+
+from simdis.errors import SimdisError
+from simdis.version import VERSION
+
+# Each is a module here with a function, or a Typer group, of its own name. Only the one that
+# is asked for is imported, so that `analyze` does not pay for the web server's imports.
+COMMANDS = (
+    "demo",
+    "analyze",
+    "calibrate",
+    "convert",
+    "acquire",
+    "emulate",
+    "board",
+    "import_",
+    "runs",
+    "results",
+    "calibrations",
+    "reprocess",
+    "qc",
+    "serve",
+    "console",
+    "fleet",
+    "backup",
+    "benchmark",
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"simdis-edge {VERSION}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Simulated distillation by ASTM D2887, D7213, D7169 and D7807. Start with `simdis demo`."""
+
+
+def build_app(only: str | None = None) -> typer.Typer:
+    """The command line, with every command or with the one named."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_options)
+    for module in [name for name in COMMANDS if name.rstrip("_") == only] or COMMANDS:
+        command = getattr(importlib.import_module(f"{__name__}.{module}"), module)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=module)
+        else:
+            app.command(module.rstrip("_"))(command)
+    return app
+
+
+def main() -> None:
+    try:
+        build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="simdis")
+    except SimdisError as error:
+        print(f"simdis: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        print(f"simdis: {where}{error.strerror or error}.", file=sys.stderr)
+        sys.exit(2)
