@@ -1,0 +1,105 @@
+"""The store: one SQLite file of runs, calibrations and results, in the data folder."""
+
+import os
+import sqlite3
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Self
+
+from simdis.store.calibrations import Calibrations, StoredCalibration
+from simdis.store.database import Database, NotFoundError, StoreError
+from simdis.store.recording import Recording
+from simdis.store.results import Results, StoredResult
+from simdis.store.runs import DEFAULT_INSTRUMENT, ROLES, Declaration, Run, Runs, StoredChannel
+from simdis.store.traces import Traces, slice_dtype
+
+__all__ = [
+    "DEFAULT_INSTRUMENT",
+    "ROLES",
+    "Declaration",
+    "NotFoundError",
+    "Run",
+    "Store",
+    "StoreError",
+    "StoredCalibration",
+    "StoredChannel",
+    "StoredResult",
+    "default_folder",
+    "slice_dtype",
+]
+
+FILE_NAME = "simdis.sqlite"
+
+
+def default_folder() -> Path:
+    """SIMDIS_DATA, or else the user's own data folder."""
+    from platformdirs import user_data_path
+
+    return Path(os.environ.get("SIMDIS_DATA") or user_data_path("simdis", appauthor=False))
+
+
+class Store:
+    """An open store. Each thread opens its own; readers never hold up a writer."""
+
+    def __init__(self, folder: str | Path | None = None, *, create: bool = True) -> None:
+        self.folder = Path(folder).expanduser() if folder else default_folder()
+        self._lock: sqlite3.Connection | None = None
+        if not (create or (self.folder / FILE_NAME).exists()):
+            raise NotFoundError(f"There is no store in {self.folder}: name its folder with --data.")
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise StoreError(
+                f"{self.folder} cannot be the data folder: {error.strerror}."
+            ) from None
+        self._database = Database(self.folder / FILE_NAME)
+        self.runs = Runs(self._database)
+        self.traces = Traces(self._database)
+        self.recording = Recording(self._database)
+        self.calibrations = Calibrations(self._database)
+        self.results = Results(self._database)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._database.close()
+        if self._lock:
+            self._lock.close()
+
+    def transaction(self) -> AbstractContextManager[None]:
+        """Make several changes as one: all reach the disk, or none."""
+        return self._database.transaction()
+
+    def lock(self) -> None:
+        """Be the only analyzer on this store until it is closed. Others may still open it."""
+        # SQLite's own lock works on every platform, and ends with the process however that dies.
+        lock = sqlite3.connect(
+            self.folder / "simdis.lock", timeout=0, isolation_level=None, check_same_thread=False
+        )
+        try:
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError:
+            lock.close()
+            raise StoreError(f"The store in {self.folder} is taken by another process.") from None
+        self._lock = lock
+
+    def backup(self, folder: str | Path) -> Path:
+        """Write a consistent copy, which is a data folder of its own, while recording goes on."""
+        target = Path(folder) / FILE_NAME
+        if target.exists():
+            raise StoreError(f"{target} exists already: back up into a new folder.")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial = target.with_suffix(".partial")
+        try:
+            partial.unlink(missing_ok=True)
+            self._database.query("VACUUM INTO ?", [str(partial)])
+            with partial.open("rb+") as copy:
+                os.fsync(copy.fileno())
+            return partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)

@@ -1,0 +1,126 @@
+"""The SQLite connection: durable transactions, migration, and errors that name their cause."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+
+from simdis.errors import SimdisError
+from simdis.store.schema import APPLICATION_ID, STEPS
+
+_BUSY_TIMEOUT_S = 30
+
+
+class StoreError(SimdisError):
+    """The store could not be read or written. Nothing of the failed transaction was kept."""
+
+
+class NotFoundError(SimdisError):
+    """The store has nothing with that id."""
+
+
+class Database:
+    """One connection, for one thread at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with self._explained():
+            self._connection = sqlite3.connect(
+                path, _BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
+            )
+        self._connection.row_factory = sqlite3.Row
+        try:
+            # The board drops a slice once it is acknowledged, so a commit must survive a power cut.
+            self.query("PRAGMA synchronous = FULL")
+            self.query("PRAGMA foreign_keys = ON")
+            self._migrate()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def query(self, sql: str, values: Sequence[object] = ()) -> list[sqlite3.Row]:
+        """Run a statement and return its rows. Outside `transaction` it commits at once."""
+        with self._explained():
+            return self._connection.execute(sql, values).fetchall()
+
+    def by_id(self, sql: str, kind: str, row_id: int) -> sqlite3.Row:
+        """The one row that `sql` selects for an id."""
+        rows = self.query(sql, [row_id]) if 0 < row_id < 2**63 else []
+        if not rows:
+            raise NotFoundError(f"The store in {self.path.parent} has no {kind} {row_id}.")
+        return rows[0]
+
+    def insert(self, table: str, **columns: object) -> int:
+        marks = ", ".join("?" * len(columns))
+        sql = f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})"
+        with self._explained():
+            return self._connection.execute(sql, list(columns.values())).lastrowid or 0
+
+    def update(self, table: str, row_id: int, **columns: object) -> None:
+        changes = ", ".join(f"{name} = ?" for name in columns)
+        self.query(f"UPDATE {table} SET {changes} WHERE id = ?", [*columns.values(), row_id])
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All of it is on disk on leaving, or none of it. An inner one joins the outer."""
+        if self._connection.in_transaction:
+            yield
+            return
+        self.query("BEGIN IMMEDIATE")
+        try:
+            yield
+            self.query("COMMIT")
+        finally:
+            with self._explained():
+                self._connection.rollback()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            raise StoreError(f"The store {self.path} cannot be used: {error}.") from error
+
+    def _steps_done(self) -> int:
+        owner, steps, tables = self.query(
+            "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
+            "FROM pragma_application_id, pragma_user_version"
+        )[0]
+        if tables and owner != APPLICATION_ID:
+            raise StoreError(f"{self.path} is another program's database, not a simdis store.")
+        if steps > len(STEPS):
+            raise StoreError(f"{self.path} was written by a newer simdis-edge: upgrade to open it.")
+        return int(steps)
+
+    def _migrate(self) -> None:
+        if self._steps_done() < len(STEPS):
+            with self.transaction():
+                # Asked again under the write lock: another process may have been quicker.
+                for step in STEPS[self._steps_done() :]:
+                    for statement in step:
+                        self.query(statement)
+                self.query(f"PRAGMA application_id = {APPLICATION_ID}")
+                self.query(f"PRAGMA user_version = {len(STEPS)}")
+        self.query("PRAGMA journal_mode = WAL")  # readers never hold up acquisition
+
+
+def where(conditions: dict[str, object]) -> tuple[str, list[object]]:
+    """A WHERE clause from conditions with one `?` each. Those whose value is None are left out."""
+    given = {sql: value for sql, value in conditions.items() if value is not None}
+    return f"WHERE {' AND '.join(given) or 'TRUE'}", list(given.values())
+
+
+def unix_s(moment: datetime | None) -> float | None:
+    """What times are ordered by. One with no zone is taken as this computer's local time."""
+    try:
+        return moment.timestamp() if moment else None
+    except (OverflowError, ValueError, OSError):
+        raise SimdisError(f"{moment} is not a possible injection time.") from None
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

@@ -1,0 +1,100 @@
+"""A run on its way from the board: armed, started, growing, finished."""
+
+import json
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simdis.chromatogram import Defect
+from simdis.errors import SimdisError
+from simdis.store.database import Database
+from simdis.store.runs import Declaration, Runs, StoredChannel, as_json, injection_columns
+from simdis.store.traces import Traces
+
+
+class Recording:
+    """Each call is on disk when it returns, unless it is inside `Store.transaction`."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._runs = Runs(database)
+        self._traces = Traces(database)
+
+    def arm(
+        self,
+        declared: Declaration,
+        board: dict[str, Any],
+        channels: Sequence[StoredChannel],
+        width_s: float,
+        emulated: bool,
+    ) -> int:
+        """Enter a run before the board starts it. `board` is how a restarted host will know it."""
+        return self._database.insert(
+            "runs",
+            state="armed",
+            **declared.columns(),
+            board=json.dumps(board),
+            channels=as_json(channels),
+            width_s=width_s,
+            first_time_s=width_s,
+            emulated=emulated,
+        )
+
+    def cancel(self, run_id: int) -> None:
+        """Forget a run that was armed and never started."""
+        self._database.query("DELETE FROM runs WHERE id = ? AND state = 'armed'", [run_id])
+
+    def start(self, run_id: int, injected_at: datetime) -> None:
+        self._database.update("runs", run_id, state="recording", **injection_columns(injected_at))
+
+    def append(self, run_id: int, first: int, slices: NDArray[np.void]) -> int:
+        """Add `slice_dtype` records, skipping those already here; give the next one's number."""
+        with self._database.transaction():
+            sql = "SELECT state, slice_count FROM runs WHERE id = ?"
+            state, have = self._database.by_id(sql, "run", run_id)
+            if state != "recording":
+                raise SimdisError(f"Run {run_id} is {state}, so it takes no slices.")
+            new = slices[max(have - first, 0) :]
+            if len(new):
+                first = max(first, have)
+                have = first + len(new)
+                self._insert(run_id, first, new)
+                self._database.update("runs", run_id, slice_count=have)
+            return int(have)
+
+    def finish(self, run_id: int, defects: Iterable[Defect], notes: Sequence[str] = ()) -> None:
+        """End a run, and join its many small pieces so that it loads quickly."""
+        defects = tuple(defects)
+        with self._database.transaction():
+            stretches = self._traces.stretches(self._runs.get(run_id))
+            self._database.query("DELETE FROM slices WHERE run_id = ?", [run_id])
+            for first, slices in _joined(stretches):
+                self._insert(run_id, first, slices)
+            self._database.update(
+                "runs",
+                run_id,
+                state="incomplete" if defects else "complete",
+                defects=as_json(defects),
+                notes=json.dumps(notes),
+            )
+
+    def _insert(self, run_id: int, first: int, slices: NDArray[np.void]) -> None:
+        data = slices.tobytes()
+        self._database.insert("slices", run_id=run_id, first=first, count=len(slices), data=data)
+
+
+def _joined(stretches: list[tuple[int, NDArray[Any]]]) -> list[tuple[int, NDArray[Any]]]:
+    groups: list[tuple[int, list[NDArray[Any]]]] = []
+    expected = None
+    for first, slices in stretches:
+        if first != expected:
+            groups.append((first, []))
+        groups[-1][1].append(slices)
+        expected = first + len(slices)
+    return [
+        (first, np.frombuffer(b"".join(piece.tobytes() for piece in pieces), pieces[0].dtype))
+        for first, pieces in groups
+    ]

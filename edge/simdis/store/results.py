@@ -1,0 +1,109 @@
+"""Stored results. None is ever changed: reprocessing adds a revision."""
+
+import json
+import sqlite3
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from simdis.result import Result
+from simdis.store.database import Database, now, unix_s, where
+
+
+@dataclass(frozen=True)
+class StoredResult:
+    """A result with the stored inputs that reproduce it. Revisions count from 1 for each run."""
+
+    id: int
+    run_id: int
+    revision: int
+    blank_id: int | None
+    calibration_id: int
+    standard_id: int | None
+    created_at: str
+    reason: str
+    result: Result
+
+    def to_dict(self) -> dict[str, Any]:
+        row = dict(vars(self))
+        result = row.pop("result")
+        return {**row, **result.to_dict()}
+
+
+class Results:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(
+        self,
+        result: Result,
+        *,
+        run_id: int,
+        blank_id: int | None,
+        calibration_id: int,
+        standard_id: int | None = None,
+        reason: str = "",
+    ) -> StoredResult:
+        body = json.dumps(result.to_dict(), separators=(",", ":"), allow_nan=False)
+        with self._database.transaction():
+            sql = "SELECT coalesce(max(revision), 0) + 1 FROM results WHERE run_id = ?"
+            row: dict[str, Any] = {
+                "run_id": run_id,
+                "revision": self._database.query(sql, [run_id])[0][0],
+                "blank_id": blank_id,
+                "calibration_id": calibration_id,
+                "standard_id": standard_id,
+                "created_at": now(),
+                "reason": reason,
+            }
+            result_id = self._database.insert("results", **row, verdict=result.verdict, body=body)
+        return StoredResult(id=result_id, **row, result=result)
+
+    def get(self, result_id: int) -> StoredResult:
+        sql = "SELECT * FROM results WHERE id = ?"
+        return _stored(self._database.by_id(sql, "result", result_id))
+
+    def revisions(self, run_id: int, limit: int = -1) -> list[StoredResult]:
+        """A run's results, the latest first."""
+        sql = "SELECT * FROM results WHERE run_id = ? ORDER BY revision DESC LIMIT ?"
+        return [_stored(row) for row in self._database.query(sql, [run_id, limit])]
+
+    def latest(self, run_id: int) -> StoredResult | None:
+        return next(iter(self.revisions(run_id, limit=1)), None)
+
+    def find(
+        self,
+        *,
+        name: str | None = None,
+        role: str | None = None,
+        method: str | None = None,
+        instrument: str | None = None,
+        stream: str | None = None,
+        since: datetime | None = None,
+        until: datetime | None = None,
+        limit: int = 50,
+    ) -> list[StoredResult]:
+        """The latest revision for each run that matches, last stored run first."""
+        clause, values = where(
+            {
+                "name = ?": name,
+                "role = ?": role,
+                "method = ?": method,
+                "instrument = ?": instrument,
+                "stream = ?": stream,
+                "injected_unix_s >= ?": unix_s(since),
+                "injected_unix_s < ?": unix_s(until),
+            }
+        )
+        sql = f"""SELECT * FROM results WHERE id IN (
+            SELECT (SELECT max(id) FROM results WHERE run_id = runs.id) AS latest
+            FROM runs {clause} AND latest IS NOT NULL ORDER BY id DESC LIMIT ?
+        ) ORDER BY run_id DESC"""
+        return [_stored(row) for row in self._database.query(sql, [*values, limit])]
+
+
+def _stored(row: sqlite3.Row) -> StoredResult:
+    columns = dict(row)
+    del columns["verdict"]
+    result = Result.from_dict(json.loads(columns.pop("body")))
+    return StoredResult(**columns, result=result)

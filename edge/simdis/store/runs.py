@@ -1,0 +1,207 @@
+"""Stored runs: what each was declared to be, and how to find it."""
+
+import json
+import sqlite3
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+
+from simdis.chromatogram import Defect
+from simdis.errors import SimdisError
+from simdis.result import Check, Status
+from simdis.store.database import Database, unix_s, where
+
+ROLES = ("sample", "blank", "calibration", "reference", "standard", "qc", "sulfur-mixture")
+DEFAULT_INSTRUMENT = "gc"
+
+State = Literal["armed", "recording", "complete", "incomplete"]
+
+_SELECT = """SELECT * FROM (SELECT *,
+    (SELECT verdict FROM results WHERE run_id = runs.id ORDER BY revision DESC LIMIT 1) AS verdict
+    FROM runs)"""
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What the user says a run is. `amounts` are its masses and densities, as `Amounts` keys."""
+
+    name: str = ""
+    role: str = "sample"
+    method: str = "D2887"
+    instrument: str = DEFAULT_INSTRUMENT
+    stream: str = ""
+    amounts: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.role not in ROLES:
+            raise SimdisError(f"'{self.role}' is not a role: choose from {', '.join(ROLES)}.")
+
+    def columns(self) -> dict[str, object]:
+        return {**vars(self), "amounts": json.dumps(self.amounts, sort_keys=True)}
+
+
+@dataclass(frozen=True)
+class StoredChannel:
+    """A board's slice has the signal `scale` × sum / count. An imported one has no scale."""
+
+    name: str
+    unit: str
+    scale: float | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run without its slices. It is `incomplete` when it ended with a defect.
+
+    `accepted` and `checks` belong to blanks and standards; None means not yet judged.
+    `verdict` is that of the latest result. `board` identifies the run on the link.
+    """
+
+    id: int
+    state: State
+    declared: Declaration
+    injected_at: datetime | None
+    width_s: float | None
+    first_time_s: float | None
+    slice_count: int
+    channels: tuple[StoredChannel, ...]
+    emulated: bool
+    board: dict[str, Any]
+    file: str
+    defects: tuple[Defect, ...]
+    notes: tuple[str, ...]
+    accepted: bool | None
+    checks: tuple[Check, ...]
+    pruned: bool
+    verdict: Status | None
+
+    @property
+    def finished(self) -> bool:
+        return self.state in ("complete", "incomplete")
+
+    def to_dict(self) -> dict[str, Any]:
+        data = asdict(self)
+        injected_at = self.injected_at and self.injected_at.isoformat()
+        return {"id": self.id, **data.pop("declared"), **data, "injected_at": injected_at}
+
+
+class Runs:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def get(self, run_id: int) -> Run:
+        return _run(self._database.by_id(f"{_SELECT} WHERE id = ?", "run", run_id))
+
+    def find(
+        self,
+        *,
+        text: str | None = None,
+        name: str | None = None,
+        role: str | None = None,
+        method: str | None = None,
+        instrument: str | None = None,
+        stream: str | None = None,
+        state: str | None = None,
+        verdict: str | None = None,
+        since: datetime | None = None,
+        until: datetime | None = None,
+        below_id: int | None = None,
+        limit: int = 50,
+    ) -> list[Run]:
+        """Runs that match, last stored first. `text` is part of a name; `below_id` pages on."""
+        clause, values = where(
+            {
+                "instr(lower(name), lower(?))": text,
+                "name = ?": name,
+                "role = ?": role,
+                "method = ?": method,
+                "instrument = ?": instrument,
+                "stream = ?": stream,
+                "state = ?": state,
+                "verdict = ?": verdict,
+                "injected_unix_s >= ?": unix_s(since),
+                "injected_unix_s < ?": unix_s(until),
+                "id < ?": below_id,
+            }
+        )
+        sql = f"{_SELECT} {clause} ORDER BY id DESC LIMIT ?"
+        return [_run(row) for row in self._database.query(sql, [*values, limit])]
+
+    def unfinished(self) -> list[Run]:
+        """Runs that are armed or recording, as a host that was stopped leaves them."""
+        sql = f"{_SELECT} WHERE state IN ('armed', 'recording') ORDER BY id"
+        return [_run(row) for row in self._database.query(sql)]
+
+    def before(self, run: Run, role: str, *, name: str | None = None, limit: int = 1) -> list[Run]:
+        """The finished runs injected last before this one, on its instrument and method.
+
+        The latest comes first. Rejected blanks and standards are left out.
+        """
+        if run.injected_at is None:
+            return []
+        clause, values = where({**_same_sequence(run, role), "+name = ?": name})
+        sql = f"""{_SELECT} {clause} AND state IN ('complete', 'incomplete') AND accepted IS NOT 0
+            ORDER BY injected_unix_s DESC, id DESC LIMIT ?"""
+        return [_run(row) for row in self._database.query(sql, [*values, limit])]
+
+    def count_between(self, earlier: Run, later: Run, role: str) -> int:
+        """How many runs of a role were injected between two, on the later one's instrument."""
+        since = {"injected_unix_s > ?": unix_s(earlier.injected_at)}
+        clause, values = where({**_same_sequence(later, role), **since})
+        return int(self._database.query(f"SELECT count(*) FROM runs {clause}", values)[0][0])
+
+    def declare(self, run_id: int, declared: Declaration) -> None:
+        """Correct what a run was declared to be. In a new role or method it is judged anew."""
+        with self._database.transaction():
+            before = self.get(run_id).declared
+            self._database.update("runs", run_id, **declared.columns())
+            if (before.role, before.method) != (declared.role, declared.method):
+                self._database.update("runs", run_id, accepted=None, checks="[]")
+
+    def judge(self, run_id: int, accepted: bool, checks: Iterable[Check]) -> None:
+        """Accept or reject a blank or a standard, for the samples injected after it."""
+        self._database.update("runs", run_id, accepted=accepted, checks=as_json(checks))
+
+
+def as_json(items: Iterable[Check | Defect | StoredChannel]) -> str:
+    return json.dumps([vars(item) for item in items])
+
+
+def injection_columns(injected_at: datetime | None) -> dict[str, object]:
+    return {
+        "injected_at": injected_at and injected_at.isoformat(),
+        "injected_unix_s": unix_s(injected_at),
+    }
+
+
+def _same_sequence(run: Run, role: str) -> dict[str, object]:
+    return {
+        "role = ?": role,
+        "instrument = ?": run.declared.instrument,
+        "method = ?": run.declared.method,
+        "injected_unix_s < ?": unix_s(run.injected_at),
+    }
+
+
+def _run(row: sqlite3.Row) -> Run:
+    declared = {key: row[key] for key in ("name", "role", "method", "instrument", "stream")}
+    return Run(
+        id=row["id"],
+        state=row["state"],
+        declared=Declaration(**declared, amounts=json.loads(row["amounts"])),
+        injected_at=row["injected_at"] and datetime.fromisoformat(row["injected_at"]),
+        width_s=row["width_s"],
+        first_time_s=row["first_time_s"],
+        slice_count=row["slice_count"],
+        channels=tuple(StoredChannel(**channel) for channel in json.loads(row["channels"])),
+        emulated=bool(row["emulated"]),
+        board=json.loads(row["board"]),
+        file=row["file"],
+        defects=tuple(Defect(**defect) for defect in json.loads(row["defects"])),
+        notes=tuple(json.loads(row["notes"])),
+        accepted=None if row["accepted"] is None else bool(row["accepted"]),
+        checks=tuple(Check(**check) for check in json.loads(row["checks"])),
+        pruned=bool(row["pruned"]),
+        verdict=row["verdict"],
+    )

@@ -1,0 +1,79 @@
+"""The store's tables. docs/store.md describes them.
+
+A released step is never edited: a change is a new step at the end, and a store's `user_version`
+counts the steps that it has had.
+"""
+
+APPLICATION_ID = 0x53444953  # "SDIS", so that another program's database is never altered
+
+STEPS: tuple[tuple[str, ...], ...] = (
+    (
+        """CREATE TABLE runs (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            state TEXT NOT NULL,
+            name TEXT NOT NULL,
+            role TEXT NOT NULL,
+            method TEXT NOT NULL,
+            instrument TEXT NOT NULL,
+            stream TEXT NOT NULL,
+            amounts TEXT NOT NULL,
+            injected_at TEXT,
+            injected_unix_s REAL,
+            width_s REAL,
+            first_time_s REAL,
+            slice_count INTEGER NOT NULL DEFAULT 0,
+            channels TEXT NOT NULL DEFAULT '[]',
+            emulated INTEGER NOT NULL DEFAULT 0,
+            board TEXT NOT NULL DEFAULT '{}',
+            file TEXT NOT NULL DEFAULT '',
+            digest TEXT,
+            defects TEXT NOT NULL DEFAULT '[]',
+            notes TEXT NOT NULL DEFAULT '[]',
+            accepted INTEGER,
+            checks TEXT NOT NULL DEFAULT '[]',
+            pruned INTEGER NOT NULL DEFAULT 0
+        )""",
+        "CREATE INDEX runs_by_role ON runs (role, instrument, method, injected_unix_s)",
+        "CREATE INDEX runs_by_stream ON runs (stream)",
+        "CREATE INDEX runs_by_name ON runs (name)",
+        "CREATE INDEX runs_by_digest ON runs (digest) WHERE digest IS NOT NULL",
+        "CREATE INDEX runs_open ON runs (id) WHERE state IN ('armed', 'recording')",
+        """CREATE TABLE slices (
+            run_id INTEGER NOT NULL REFERENCES runs,
+            first INTEGER NOT NULL,
+            count INTEGER NOT NULL,
+            data BLOB NOT NULL,
+            UNIQUE (run_id, first)
+        )""",
+        """CREATE TRIGGER slices_never_change BEFORE UPDATE ON slices
+            BEGIN SELECT RAISE(ABORT, 'raw slices never change'); END""",
+        """CREATE TABLE calibrations (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            run_id INTEGER REFERENCES runs,
+            instrument TEXT NOT NULL,
+            method TEXT NOT NULL,
+            injected_unix_s REAL,
+            accepted INTEGER NOT NULL,
+            created_at TEXT NOT NULL,
+            reason TEXT NOT NULL,
+            body TEXT NOT NULL
+        )""",
+        "CREATE INDEX calibrations_by_time ON calibrations (instrument, method, injected_unix_s)",
+        "CREATE INDEX calibrations_by_run ON calibrations (run_id)",
+        """CREATE TABLE results (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            run_id INTEGER NOT NULL REFERENCES runs,
+            revision INTEGER NOT NULL,
+            blank_id INTEGER REFERENCES runs,
+            calibration_id INTEGER NOT NULL REFERENCES calibrations,
+            standard_id INTEGER REFERENCES runs,
+            verdict TEXT NOT NULL,
+            created_at TEXT NOT NULL,
+            reason TEXT NOT NULL,
+            body TEXT NOT NULL,
+            UNIQUE (run_id, revision)
+        )""",
+        """CREATE TRIGGER results_never_change BEFORE UPDATE ON results
+            BEGIN SELECT RAISE(ABORT, 'a result changes only by a new revision'); END""",
+    ),
+)
