@@ -1,0 +1,139 @@
+"""The elution window and the cumulative curve over it (D2887 12.4 to 12.9.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simdis.chromatogram import Floats
+from simdis.errors import SimdisError
+from simdis.methods.slices import Net
+
+THRESHOLD = 1e-7  # of the total area, per second
+PERCENTS = np.array([0.5, *range(1, 100), 99.5])
+
+
+@dataclass(frozen=True, eq=False)
+class Elution:
+    """Slices `first` up to, not including, `stop` are counted, and make up `percent` of the sample.
+
+    `cumulative[i]` is the sum of the slices before slice i. `earliest` follows the solvent.
+    """
+
+    net: Net
+    cumulative: Floats
+    earliest: int
+    first: int
+    stop: int
+    percent: float = 100.0
+
+    def __post_init__(self) -> None:
+        if self.stop <= self.first or not self.total > 0:
+            trace = self.net.trace
+            raise SimdisError(
+                f"{trace.run.label} has no signal above its baseline from "
+                f"{trace.time_s(self.first):.1f} s to {trace.time_s(self.stop):.1f} s: check that "
+                f"{self.net.role} and blank are not swapped or the same run, and the window."
+            )
+
+    def between(self, first: int, stop: int) -> float:
+        return float(self.cumulative[stop] - self.cumulative[first])
+
+    @property
+    def total(self) -> float:
+        return self.between(self.first, self.stop)
+
+    @property
+    def area(self) -> float:
+        """In signal × seconds."""
+        return self.total * self.net.trace.width_s
+
+    @property
+    def height(self) -> float:
+        """The window's mean signal, which is the yardstick for errors of the baseline."""
+        return self.total / (self.stop - self.first)
+
+    @property
+    def start_s(self) -> float:
+        return self.net.trace.time_s(self.first)
+
+    @property
+    def end_s(self) -> float:
+        return self.net.trace.time_s(self.stop)
+
+    def _rising(self) -> Floats:
+        counted = self.cumulative[self.first : self.stop + 1]
+        # Only a sulfur trace keeps negative slices. Its percents are read where first reached.
+        if self.net.signal[self.first : self.stop].min() < 0:
+            return np.maximum.accumulate(counted)
+        return counted
+
+    def times_s(self, percents: Floats) -> Floats:
+        """Interpolate inside the slice that crosses each percent (12.9.1)."""
+        rising = self._rising()
+        wanted = np.minimum(rising[0] + percents * (self.total / self.percent), rising[-1])
+        after = np.maximum(rising.searchsorted(wanted), 1)
+        below = rising[after - 1]
+        inside = (wanted - below) / np.maximum(rising[after] - below, 1e-300)
+        return self.net.trace.time_s(self.first - 1) + self.net.trace.width_s * (after + inside)
+
+    def percents(self, times_s: Floats) -> Floats:
+        """The percent off by each time, from the same curve."""
+        rising = self._rising()
+        slices = (times_s - self.start_s) / self.net.trace.width_s
+        eluted = np.interp(slices, np.arange(len(rising)), rising) - rising[0]
+        return np.minimum(eluted / self.total, 1) * self.percent
+
+
+def accumulate(signal: Floats) -> Floats:
+    cumulative = np.zeros(len(signal) + 1)
+    signal.cumsum(out=cumulative[1:])
+    return cumulative
+
+
+def find_window(
+    signal: Floats, total: float, width_s: float, average_s: float, threshold: float
+) -> tuple[int, int]:
+    """The first slice of elution and the one after the last (12.4, 12.5)."""
+    n = max(1, round(average_s / width_s))
+    moving = np.abs(signal[n:] - signal[:-n]) > threshold * total * n * width_s
+    if not moving.any():
+        return 0, len(signal)
+    first = int(moving.argmax())
+    from_end = int(moving[::-1].argmax())
+    middle = (n + 1) // 2
+    return (
+        first + middle if first else 0,
+        len(moving) - from_end + middle if from_end else len(signal),
+    )
+
+
+def slice_at(net: Net, name: str, time_s: float | None) -> int:
+    """The slice for a time that the user set, which must lie in the run."""
+    run = net.trace.run
+    if time_s is not None and time_s > run.last_time_s + max(1.0, run.width_s):
+        raise SimdisError(
+            f"The {name} ({time_s:g} s) is after the end of the {net.role} "
+            f"({run.last_time_s:.1f} s): times are minutes, or seconds with an s (30s)."
+        )
+    return net.trace.index(time_s)
+
+
+def elute(
+    net: Net,
+    solvent_end_s: float | None,
+    average_s: float,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    threshold: float = THRESHOLD,
+) -> Elution:
+    """Find the window after the solvent. A time set by hand takes the place of the one found."""
+    cumulative = accumulate(net.signal)
+    earliest = slice_at(net, "solvent end", solvent_end_s)
+    total = float(cumulative[-1] - cumulative[earliest])
+    first, stop = find_window(net.signal[earliest:], total, net.trace.width_s, average_s, threshold)
+    first, stop = first + earliest, stop + earliest
+    if start_s is not None:
+        first = max(earliest, slice_at(net, "window's start", start_s))
+    if end_s is not None:
+        stop = slice_at(net, "window's end", end_s)
+    return Elution(net, cumulative, earliest, first, stop)

@@ -1,0 +1,160 @@
+"""From recorded runs to blank-corrected slices (D2887 12.1 to 12.3).
+
+The arrays hold each slice's mean signal. Slices are equally wide, so areas differ from them by
+one factor, which is applied where an area is reported.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simdis.chromatogram import Chromatogram, Floats
+from simdis.errors import SimdisError
+
+MIN_WIDTH_SHARE = 0.0002  # of the last calibration peak's time (10.1.2)
+MAX_WIDTH_SHARE = 0.002
+_ON_EDGE = 1e-6  # in slices: a time this near to a slice's edge is on it
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One channel of one run. `level` is bunched and has the offset taken off, negatives kept.
+
+    `first_slices` gave the offset, and `start_s` is when the first slice begins.
+    """
+
+    run: Chromatogram
+    raw: Floats
+    first_slices: Floats
+    offset: float
+    level: Floats
+    bunch: int
+    start_s: float
+    width_s: float
+    noise: float
+
+    def index(self, time_s: float | None) -> int:
+        """How many slices have ended by this time."""
+        if time_s is None:
+            return 0
+        count = math.floor((time_s - self.start_s) / self.width_s + _ON_EDGE)
+        return min(max(count, 0), len(self.level))
+
+    def time_s(self, index: float) -> float:
+        """When this slice begins."""
+        return self.start_s + self.width_s * index
+
+    @property
+    def end_s(self) -> float:
+        return self.time_s(len(self.level))
+
+    @property
+    def final_level(self) -> float:
+        """The mean level of the last hundredth of the run."""
+        last = self.level[-max(1, len(self.level) // 100) :]
+        return float(last.sum()) / len(last)
+
+
+@dataclass(frozen=True, eq=False)
+class Net:
+    """A run less its blank. `role` is what to call the run in a message."""
+
+    role: str
+    trace: Trace
+    blank: Trace | None
+    signal: Floats
+
+
+def paired_length(run: Chromatogram, blank: Chromatogram | None) -> int:
+    """How many slices pair up by index (12.1.3)."""
+    if blank is None:
+        return len(run)
+    if abs(run.width_s - blank.width_s) > 0.001 * run.width_s:
+        raise SimdisError(
+            f"{run.label} has slices of {run.width_s:.6g} s and the blank has {blank.width_s:.6g} "
+            "s: record both at the same slice width."
+        )
+    if len(blank) < 0.99 * len(run):
+        raise SimdisError(
+            f"{run.label} runs to {run.last_time_s:.1f} s but the blank is shorter, ending at "
+            f"{blank.last_time_s:.1f} s: use a blank of the same oven program."
+        )
+    return min(len(run), len(blank))
+
+
+def bunch_size(width_s: float, last_peak_s: float) -> int:
+    """The fewest whole slices that reach the least width (10.1.2)."""
+    return max(1, math.ceil(MIN_WIDTH_SHARE * last_peak_s / width_s - _ON_EDGE))
+
+
+def bunched(signal: Floats, size: int) -> Floats:
+    """Means of `size` slices, dropping a remainder at the end."""
+    if size == 1:
+        return signal
+    rows = signal[: len(signal) // size * size].reshape(-1, size)
+    return rows @ np.full(size, 1 / size)  # several times faster than a mean along short rows
+
+
+def trimmed_mean(values: Floats) -> float:
+    """The mean without the values more than one standard deviation from it (12.2)."""
+    numbers: list[float] = values.tolist()
+    mean = sum(numbers) / len(numbers)
+    deviation = math.dist(numbers, [mean] * len(numbers)) / math.sqrt(len(numbers) - 1)
+    kept = [one for one in numbers if abs(one - mean) <= deviation * (1 + 1e-9)] or numbers
+    return sum(kept) / len(kept)
+
+
+def noise_of(signal: Floats) -> float:
+    """The noise's standard deviation, from the quieter third of some 250 second differences."""
+    step = max(1, len(signal) // 250)
+    if len(signal) < 7:
+        return 0.0
+    # Three slices apart, because a detector's filter makes neighbours alike.
+    bends = np.abs(signal[:-6:step] + signal[6::step] - 2 * signal[3:-3:step])
+    third = len(bends) // 3
+    bends.partition(third)
+    return float(bends[third]) / (0.431 * math.sqrt(6))
+
+
+def zeroed(
+    run: Chromatogram,
+    channel: int = 0,
+    length: int | None = None,
+    bunch: int = 1,
+    offset_slices: int | None = None,
+    delay_s: float = 0.0,
+) -> Trace:
+    """Take off the offset (12.2) and bunch. `offset_slices` asks for D7169's plain mean."""
+    raw = run.channels[channel].signal[:length]
+    if len(raw) < 10 * bunch:
+        raise SimdisError(f"{run.label} is too short to analyze: it has {len(raw)} slices.")
+    refuse_missing_slices(run, raw)
+    first = raw[: offset_slices or max(5, round(1 / run.width_s))]
+    offset = float(first.mean()) if offset_slices else trimmed_mean(first)
+    level = bunched(raw, bunch) - offset
+    start_s = float(run.first_time_s - run.width_s - delay_s)
+    width_s = float(run.width_s * bunch)
+    return Trace(run, raw, first, offset, level, bunch, start_s, width_s, noise_of(level))
+
+
+def refuse_missing_slices(run: Chromatogram, signal: Floats) -> None:
+    # One fast pass finds NaN, infinity, and values so large that later sums would overflow.
+    with np.errstate(all="ignore"):
+        if np.einsum("i,i", signal, signal) < 1e200:
+            return
+    missing = np.flatnonzero(~(np.abs(signal) < 1e90))
+    first_s, last_s = run.first_time_s + run.width_s * missing[[0, -1]]
+    raise SimdisError(
+        f"{run.label} has a hole: {len(missing)} of its slices from {first_s:.2f} s to "
+        f"{last_s:.2f} s are missing or not numbers, so repeat the run."
+    )
+
+
+def subtract_blank(trace: Trace, blank: Trace | None) -> Floats:
+    """Negatives are set to zero in each run, and again in the difference (12.3)."""
+    if blank is None:
+        return np.maximum(trace.level, 0)
+    # The run's own negatives need no pass: less a blank of zero or more, they stay negative.
+    net = trace.level - np.maximum(blank.level, 0)
+    return np.maximum(net, 0, out=net)

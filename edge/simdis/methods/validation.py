@@ -1,0 +1,76 @@
+"""Holding a setting to its type and range, with a sentence that names its key."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+from simdis.errors import SimdisError
+from simdis.units import Unit
+
+_LARGEST = 1e9  # far above any time, mass or temperature, and far below an overflow
+
+
+def number(key: str, value: Any, low: float = 0.0, high: float = _LARGEST) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+        raise SimdisError(f"'{key}' must be a number, not {value!r}.")
+    given: Any = value
+    if not low <= given <= high:
+        bound = f"at least {low:g}" if given < low else f"at most {high:g}"
+        raise SimdisError(f"'{key}' must be {bound}, not {value}.")
+    return float(value)
+
+
+def positive(key: str, value: Any, high: float = _LARGEST) -> float:
+    if number(key, value, -math.inf, high) < 1 / _LARGEST:
+        raise SimdisError(f"'{key}' must be above 0, not {value}.")
+    return float(value)
+
+
+def flag(key: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise SimdisError(f"'{key}' must be true or false, not {value!r}.")
+    return value
+
+
+def choice(key: str, value: Any, choices: Collection[str]) -> str:
+    """One of the choices, given in any letter case."""
+    for one in choices:
+        if str(value).strip().casefold() == one.casefold():
+            return one
+    raise SimdisError(f"'{key}' must be {' or '.join(choices)}, not {value!r}.")
+
+
+def temperature_unit(key: str, value: Any) -> Unit:
+    return "F" if choice(key, str(value).strip().lstrip("°º"), ("C", "F")) == "F" else "C"
+
+
+def items(key: str, value: Any) -> tuple[Any, ...]:
+    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+        raise SimdisError(f"'{key}' must be a list, not {value!r}.")
+    return tuple(value)
+
+
+def table(key: str, value: Any) -> Mapping[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise SimdisError(f"'{key}' must be a table of keys and values, not {value!r}.")
+    return value
+
+
+def carbon(key: str, value: Any) -> int:
+    """A carbon number from 12, "12", "C12" or "nC12"."""
+    digits = str(value).strip().lower().removeprefix("n").lstrip("-").removeprefix("c")
+    negative = str(value).strip().startswith("-")
+    if negative or not (digits.isdecimal() and len(digits) <= 3 and 1 <= int(digits) <= 200):
+        raise SimdisError(f"'{key}' needs carbon numbers from 1 to 200, not {value!r}.")
+    return int(digits)
+
+
+def refuse_unknown(given: Iterable[str], known: Collection[str], prefix: str = "") -> None:
+    for key in given:
+        if key not in known:
+            from difflib import get_close_matches
+
+            close = get_close_matches(str(key), known, n=1)
+            advice = f"did you mean '{close[0]}'?" if close else f"use {', '.join(known)}."
+            raise SimdisError(f"'{prefix}{key}' is not a setting: {advice}")
