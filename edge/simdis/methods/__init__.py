@@ -1,8 +1,12 @@
 """The calculations and checks of D2887, D7213, D7169 and D7807. No I/O and no clock."""
 
 from simdis.methods.amounts import Amounts
-from simdis.methods.analysis import analyze
+from simdis.methods.analysis import AlignedTraces, aligned_traces, analyze, check_standard
 from simdis.methods.catalog import METHODS, Method, find_method
+from simdis.methods.checks.blank import check_blank
+from simdis.methods.checks.calibration import check_calibration
+from simdis.methods.checks.sulfur import check_sulfur_mixture
+from simdis.methods.control_chart import ControlChart, control_chart
 from simdis.methods.history import History
 from simdis.methods.paraffins import boiling_point
 from simdis.methods.product_limit import ProductLimit
@@ -13,13 +17,21 @@ from simdis.methods.settings import Settings
 __all__ = [
     "METHODS",
     "REFERENCE_OILS",
+    "AlignedTraces",
     "Amounts",
+    "ControlChart",
     "History",
     "Method",
     "ProductLimit",
     "Settings",
+    "aligned_traces",
     "analyze",
     "boiling_point",
+    "check_blank",
+    "check_calibration",
+    "check_standard",
+    "check_sulfur_mixture",
+    "control_chart",
     "find_method",
     "temperatures_at",
 ]

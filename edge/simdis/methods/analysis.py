@@ -1,14 +1,40 @@
 """From chromatograms to a result."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
 from simdis.calibration import Calibration
-from simdis.chromatogram import Chromatogram
-from simdis.methods import d2887
+from simdis.chromatogram import Chromatogram, Floats
+from simdis.errors import SimdisError
+from simdis.methods import d2887, d7169, d7807
 from simdis.methods.amounts import Amounts
+from simdis.methods.checks import product, recording
+from simdis.methods.checks.calibration import carried
+from simdis.methods.checks.finding import worst_of_each
+from simdis.methods.checks.scope import check_scope
+from simdis.methods.checks.sequence import check_sequence
 from simdis.methods.correlations import correlate
 from simdis.methods.history import History
-from simdis.methods.job import Job
+from simdis.methods.job import Job, Outcome
 from simdis.methods.settings import Settings
-from simdis.result import Origin, Result
+from simdis.methods.slices import Net
+from simdis.result import Check, Cut, Origin, Result
+
+
+class _Calculation(NamedTuple):
+    corrected: Callable[[Job], tuple[Net, ...]]
+    calculate: Callable[[Job], Outcome]
+    check_standard: Callable[[Job, Chromatogram], list[Check]] | None = None
+
+
+_CALCULATIONS = {
+    "complete": _Calculation(d2887.corrected, d2887.calculate),
+    "recovery": _Calculation(d7169.corrected, d7169.calculate, d7169.check_standard),
+    "sulfur": _Calculation(d7807.corrected, d7807.calculate, d7807.check_standard),
+}
 
 
 def analyze(
@@ -24,24 +50,127 @@ def analyze(
     """The sample's boiling range distribution, with every check of its method."""
     settings, amounts = settings or Settings(), amounts or Amounts()
     job = Job(sample, blank, calibration, settings, standard, amounts, history or History())
-    outcome = d2887.calculate(job)
-    curve, unit = outcome.curve, settings.unit
-    inputs = {role: _origin(run) for role, run in job.runs.items()}
-    inputs["calibration"] = Origin(source=calibration.source)
+    calculation = _CALCULATIONS[job.method.calculation]
+    if standard is not None and calculation.check_standard is None:
+        raise SimdisError(f"{settings.method} uses no standard: choose the method that does.")
+    outcome = calculation.calculate(job)
+    curve, unit, oil = outcome.curve, settings.unit, settings.reference
+    recovery = outcome.recovery_percent
     return Result(
         method=settings.method,
         unit=unit,
         distribution=curve.points(unit, job.method.rounding[unit]),
-        checks=tuple(outcome.checks),
+        checks=worst_of_each(_checks(job, outcome)),
         window=curve.window(unit),
         fbp_shift=outcome.fbp_shift,
-        cuts=curve.cuts(settings.cuts, settings.cuts_unit or unit, unit),
+        cuts=_cuts(settings, outcome),
+        reference=product.beside_consensus(curve, oil, unit) if oil else (),
         correlations=tuple(correlate(k, curve.temperatures, unit) for k in settings.correlations),
-        inputs=inputs,
+        recovery_percent=recovery,
+        residue_percent=None if recovery is None else 100 - recovery,
+        sulfur=outcome.sulfur,
+        notes=tuple(dict.fromkeys(_notes(job))),
+        inputs=_inputs(job),
         settings={**settings.to_dict(), "amounts": amounts.to_dict()},
     )
 
 
-def _origin(run: Chromatogram) -> Origin:
-    injected_at = run.injected_at.isoformat() if run.injected_at else None
-    return Origin(run.name, run.source, injected_at, run.instrument, run.emulated)
+def check_standard(
+    standard: Chromatogram,
+    blank: Chromatogram | None,
+    calibration: Calibration,
+    settings: Settings,
+    history: History | None = None,
+) -> tuple[Check, ...]:
+    """Whether a D7169 or D7807 standard is fit to measure samples against."""
+    job = Job(standard, blank, calibration, settings, standard, Amounts(), history or History())
+    check = _CALCULATIONS[job.method.calculation].check_standard
+    if check is None:
+        raise SimdisError(f"{settings.method} uses no standard: choose the method that does.")
+    runs = {role: run for role, run in job.runs.items() if role != "sample"}
+    return worst_of_each([recording.defects(job.method, runs), *check(job, standard)])
+
+
+@dataclass(frozen=True, eq=False)
+class AlignedTraces:
+    """One channel as the calculation saw it, in the signal's unit, with offsets taken off."""
+
+    times_s: Floats
+    sample: Floats
+    blank: Floats | None
+    net: Floats
+
+
+def aligned_traces(
+    sample: Chromatogram,
+    blank: Chromatogram | None,
+    calibration: Calibration,
+    settings: Settings | None = None,
+) -> tuple[AlignedTraces, ...]:
+    """For plots: the hydrocarbon channel and, for D7807, then the sulfur channel."""
+    job = Job(sample, blank, calibration, settings or Settings(), None, Amounts(), History())
+    return tuple(
+        AlignedTraces(
+            net.trace.start_s + net.trace.width_s * np.arange(1.0, len(net.signal) + 1),
+            net.trace.level,
+            net.blank.level if net.blank else None,
+            net.signal,
+        )
+        for net in _CALCULATIONS[job.method.calculation].corrected(job)
+    )
+
+
+def _checks(job: Job, outcome: Outcome) -> Iterator[Check]:
+    method, settings, curve = job.method, job.settings, outcome.curve
+    if settings.reference:
+        yield product.reference_oil(
+            method, "reference_oil", curve, settings.reference, settings.unit
+        )
+    for limit in settings.limits:
+        yield product.product_limit(method, limit, outcome)
+    yield recording.defects(method, job.runs)
+    yield from check_scope(job, curve)
+    yield from outcome.checks
+    previous = job.history.previous_calibration
+    yield from carried(job.calibration, curve.scale("C"), settings, previous)
+    yield from check_sequence(job, curve)
+    if "d86-x4" in settings.correlations:
+        yield product.correlation_range(method, curve)
+
+
+def _cuts(settings: Settings, outcome: Outcome) -> tuple[Cut, ...]:
+    """Sulfur in a cut is the total times the cut's share of the sulfur area (D7807 10.19)."""
+    edges = settings.cuts, settings.cuts_unit or settings.unit, settings.unit
+    cuts = outcome.curve.cuts(*edges)
+    total_mg_kg = outcome.sulfur.total_mg_kg if outcome.sulfur else None
+    if total_mg_kg is None or outcome.sulfur_curve is None:
+        return cuts
+    return tuple(
+        replace(cut, sulfur_mg_kg=total_mg_kg * share.percent / 100)
+        for cut, share in zip(cuts, outcome.sulfur_curve.cuts(*edges), strict=True)
+    )
+
+
+def _notes(job: Job) -> Iterator[str]:
+    for role, run in job.runs.items():
+        for note in run.notes:
+            yield note if role == "sample" else f"{role.capitalize()}: {note}"
+    for note in job.calibration.notes:
+        yield f"Calibration: {note}"
+    if job.blank is None:
+        yield "No blank was subtracted: the instrument compensates its own baseline."
+    elif (short := len(job.sample) - len(job.blank)) > 0:
+        yield f"The blank is {short * job.sample.width_s:.1f} s shorter, so the sample was cut."
+
+
+def _inputs(job: Job) -> dict[str, Origin]:
+    inputs = {}
+    for role, run in job.runs.items():
+        injected_at = run.injected_at.isoformat() if run.injected_at else None
+        inputs[role] = Origin(run.name, run.source, injected_at, run.instrument, run.emulated)
+    calibrated_at = job.calibration.injected_at
+    inputs["calibration"] = Origin(
+        source=job.calibration.source,
+        injected_at=calibrated_at.isoformat() if calibrated_at else None,
+    )
+    return inputs

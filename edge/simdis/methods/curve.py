@@ -17,7 +17,11 @@ from simdis.units import Unit
 class Curve:
     """The times of each percent off, which can be read as temperatures in either unit."""
 
-    def __init__(self, elution: Elution, calibration: Calibration) -> None:
+    def __init__(
+        self, elution: Elution, calibration: Calibration, first: int | None = None
+    ) -> None:
+        """`first` is the slice where elution starts, if counting began before it."""
+        self.start_s = elution.start_s if first is None else elution.net.trace.time_s(first)
         self.elution = elution
         self.calibration = calibration
         # With a residue, stop at the last whole percent recovered: there is no FBP.
@@ -47,7 +51,7 @@ class Curve:
         return tuple(map(Point, *(column.tolist() for column in columns)))
 
     def window(self, unit: Unit) -> Window:
-        times_s = self.elution.start_s, self.elution.end_s
+        times_s = self.start_s, self.elution.end_s
         start, end = self.scale(unit).temperatures(times_s).tolist()
         return Window(*times_s, start, end, self.elution.area)
 

@@ -74,14 +74,14 @@ class Elution:
         after = np.maximum(rising.searchsorted(wanted), 1)
         below = rising[after - 1]
         inside = (wanted - below) / np.maximum(rising[after] - below, 1e-300)
-        return self.net.trace.time_s(self.first - 1) + self.net.trace.width_s * (after + inside)
+        return np.asarray(self.start_s + self.net.trace.width_s * (after - 1 + inside))
 
     def percents(self, times_s: Floats) -> Floats:
         """The percent off by each time, from the same curve."""
         rising = self._rising()
         slices = (times_s - self.start_s) / self.net.trace.width_s
         eluted = np.interp(slices, np.arange(len(rising)), rising) - rising[0]
-        return np.minimum(eluted / self.total, 1) * self.percent
+        return np.asarray(np.minimum(eluted / self.total, 1) * self.percent)
 
 
 def accumulate(signal: Floats) -> Floats:

@@ -58,12 +58,13 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Net:
-    """A run less its blank. `role` is what to call the run in a message."""
+    """A run less its blank. `role` names the run in messages; D7807 adds `lift` to each slice."""
 
     role: str
     trace: Trace
     blank: Trace | None
     signal: Floats
+    lift: float = 0.0
 
 
 def paired_length(run: Chromatogram, blank: Chromatogram | None) -> int:
@@ -93,7 +94,8 @@ def bunched(signal: Floats, size: int) -> Floats:
     if size == 1:
         return signal
     rows = signal[: len(signal) // size * size].reshape(-1, size)
-    return rows @ np.full(size, 1 / size)  # several times faster than a mean along short rows
+    # Several times faster than a mean along short rows.
+    return np.asarray(rows @ np.full(size, 1 / size))
 
 
 def trimmed_mean(values: Floats) -> float:

@@ -1,0 +1,170 @@
+"""A laboratory's settings as people type them, in a TOML method file or on the command line."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from simdis.errors import SimdisError
+from simdis.methods import ProductLimit, Settings, validation
+from simdis.methods.settings import VALIDATORS
+from simdis.units import parse_time_s
+
+_NUMBER = r"-?\d+(?:[.,]\d+)?"
+_LIMIT = re.compile(rf"(min|max|at least|at most|>=|<=|≥|≤)\s*({_NUMBER})", re.IGNORECASE)
+_LIMIT_UNIT = re.compile(r"[°º]?\s*([CF])\s*$", re.IGNORECASE)
+
+
+def parse_carbons(typed: str | Iterable[Any]) -> tuple[int, ...]:
+    """`5-12,14,16`, where `20-44/2` is every second carbon."""
+    text = typed if isinstance(typed, str) else ",".join(map(str, typed))
+    carbons: set[int] = set()
+    for part in re.split(r"[,;\s]+", re.sub(r"\s*([-–/])\s*", r"\1", text.strip(" ,;"))):
+        match = re.fullmatch(r"n?c?(\d+)(?:[-–]n?c?(\d+)(?:/([1-9]))?)?", part, re.IGNORECASE)
+        if not match:
+            raise SimdisError(f"'{text}' is not a list of carbon numbers such as 5-12,14,20-44/4.")
+        first, last = (validation.carbon("carbons", one or match[1]) for one in match.group(1, 2))
+        if last < first:
+            raise SimdisError(f"The carbons '{part}' run backwards: put the lower one first.")
+        carbons.update(range(first, last + 1, int(match[3] or 1)))
+    return tuple(sorted(carbons))
+
+
+def parse_anchors(typed: Iterable[str]) -> dict[int, float]:
+    """Seconds by carbon number, from entries such as `12=3.39`."""
+    anchors: dict[int, float] = {}
+    for entry in typed:
+        name, equals, time = str(entry).partition("=")
+        if not equals:
+            raise SimdisError(f"'{entry}' is not an anchor: give carbon=time, such as 12=3.39.")
+        carbon, time_s = validation.carbon("anchor", name), parse_time_s(time)
+        if anchors.setdefault(carbon, time_s) != time_s:
+            raise SimdisError(f"C{carbon} is anchored at two different times.")
+    return anchors
+
+
+def parse_cuts(typed: str) -> tuple[float, ...]:
+    """`150,250,350`. Between semicolons, a comma is a decimal comma."""
+    text = typed.replace(",", ".") if ";" in typed else typed
+    parts = [part for part in re.split(r"[,;\s]+", text) if part]
+    if not all(re.fullmatch(_NUMBER, part) for part in parts):
+        raise SimdisError(f"'{typed}' is not a list of temperatures such as 150,250,350.")
+    return tuple(map(float, parts))
+
+
+def parse_interval(typed: str | Iterable[Any]) -> tuple[float, float]:
+    """Seconds from `15s:27s` or from a list of two times."""
+    parts = typed.split(":") if isinstance(typed, str) else list(typed)
+    if len(parts) != 2:
+        raise SimdisError(f"'{typed}' is not an interval: give two times, such as 15s:27s.")
+    start_s, end_s = map(parse_time_s, parts)
+    if end_s <= start_s:
+        raise SimdisError(f"The interval '{typed}' must end after it starts.")
+    return start_s, end_s
+
+
+def _limit(quantity: str, typed: Any) -> ProductLimit:
+    """From `{ min = 282, max = 338 }` or from `"max 360"`."""
+    key = f"limits.{quantity}"
+    if isinstance(typed, Mapping):
+        ends = _lower_keys(typed, f"{key}.")
+        validation.refuse_unknown(ends, ("min", "max", "unit"), f"{key}.")
+        return ProductLimit(quantity, **ends)
+    text, ends = str(typed), {}
+    for word, value in _LIMIT.findall(text):
+        end = "min" if word.lower() in ("min", "at least", ">=", "≥") else "max"
+        ends[end] = float(value.replace(",", "."))
+    rest = _LIMIT.sub("", text)
+    if unit := _LIMIT_UNIT.search(rest):
+        ends["unit"] = unit[1]
+    if not ends or _LIMIT_UNIT.sub("", rest).strip(" ,;") not in ("", "mg/kg", "%"):
+        raise SimdisError(f"'{key}' must say which end it is: {{ max = 360 }} or \"max 360\".")
+    return ProductLimit(quantity, **ends)
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _anchors(value: Any) -> dict[int, float]:
+    if isinstance(value, Mapping):
+        return parse_anchors(f"{carbon}={time}" for carbon, time in value.items())
+    return parse_anchors(_listed(value))
+
+
+def _limits(value: Any) -> list[ProductLimit]:
+    return [_limit(*pair) for pair in validation.table("limits", value).items()]
+
+
+# The typed key, the setting that it gives, and how its value is read.
+_TYPED: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    "solvent_end": ("solvent_end_s", parse_time_s),
+    "start": ("start_s", parse_time_s),
+    "end": ("end_s", parse_time_s),
+    "average": ("average_s", parse_time_s),
+    "final_elution": ("final_elution_s", parse_time_s),
+    "quench": ("quench_s", lambda v: parse_interval(v if isinstance(v, str) else _listed(v))),
+    "sulfur_delay": ("sulfur_delay_s", parse_time_s),
+    "sulfur_smoothing": ("sulfur_smoothing_s", parse_time_s),
+    "cuts": ("cuts", lambda v: parse_cuts(v) if isinstance(v, str) else _listed(v)),
+    "limits": ("limits", _limits),
+    "correlations": ("correlations", _listed),
+    "carbons": ("carbons", lambda v: parse_carbons(_listed(v))),
+    "anchors": ("anchors_s", _anchors),
+}
+_RENAMED = {setting for setting, _ in _TYPED.values()}
+KEYS = (*_TYPED, *(key for key in VALIDATORS if key not in _RENAMED))
+
+
+def _lower_keys(table: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    plain: dict[str, Any] = {}
+    for key, value in table.items():
+        name = re.sub(r"[-\s]", "_", str(key).strip().lower())
+        if name in plain:
+            raise SimdisError(f"'{prefix}{name}' is given twice.")
+        plain[name] = value
+    return plain
+
+
+def settings_from_table(
+    table: Mapping[str, Any], base: Settings | None = None, prefix: str = ""
+) -> Settings:
+    """Lay a method file's keys over `base`. A value of None keeps the base's.
+
+    `prefix` is where the table sits in a larger file, such as `streams.diesel.`, for messages.
+    """
+    typed = _lower_keys(table, prefix)
+    validation.refuse_unknown(typed, KEYS, prefix)
+    changes = {}
+    for key, value in typed.items():
+        if value is not None:
+            setting, read = _TYPED.get(key, (key, lambda same: same))
+            try:
+                changes[setting] = VALIDATORS[setting](key, read(value))
+            except SimdisError as mistake:
+                raise SimdisError(_by_key(prefix, key, value, str(mistake))) from None
+    try:
+        return (base or Settings()).override(**changes)
+    except SimdisError as mistake:
+        where = f"In '{prefix.rstrip('.')}': " if prefix else ""
+        raise SimdisError(f"{where}{mistake}") from None
+
+
+def _by_key(prefix: str, key: str, value: Any, message: str) -> str:
+    if key in _TYPED and _TYPED[key][1] is parse_time_s and isinstance(value, int | float):
+        message = message.replace(", not ", " s, not ").rstrip(".")
+        message += f' (a plain number is minutes; write "{value}s" for seconds).'
+    if re.match(rf"'{key}['.]", message):
+        return f"'{prefix}{message[1:]}"
+    return f"'{prefix}{key}': {message}"
+
+
+def read_method_file(path: str | Path) -> Settings:
+    """The settings in a TOML method file."""
+    from simdis.formats.toml import read_toml
+
+    table = read_toml(path)
+    try:
+        return settings_from_table(table)
+    except SimdisError as mistake:
+        raise SimdisError(f"{path}: {mistake}") from None

@@ -1,0 +1,94 @@
+"""Judging a blank on its own, before any sample has been run against it."""
+
+from simdis.chromatogram import Chromatogram
+from simdis.errors import SimdisError
+from simdis.methods.catalog import METHODS, Method
+from simdis.methods.checks import recording
+from simdis.methods.checks.blank_survey import BlankSurvey
+from simdis.methods.checks.finding import finding, graded, required, worst_of_each
+from simdis.methods.checks.upsets import find_drop
+from simdis.methods.settings import Settings
+from simdis.methods.slices import bunch_size, zeroed
+from simdis.result import Check
+
+
+def check_blank(
+    blank: Chromatogram, settings: Settings, previous: Chromatogram | None = None
+) -> tuple[Check, ...]:
+    """Whether a blank is fit to subtract. `previous` is the last one accepted."""
+    method = METHODS[settings.method]
+    checks = [recording.defects(method, {"blank": blank})]
+    try:
+        surveys = [_survey(blank, settings, channel) for channel in range(method.channels)]
+    except SimdisError as refusal:
+        return worst_of_each([*checks, Check("defects", "fail", str(refusal), None, "none")])
+    for channel, survey in enumerate(surveys):
+        try:
+            earlier = None if previous is None else _survey(previous, settings, channel)
+        except SimdisError:
+            earlier = None  # a damaged blank is no yardstick
+        trace, first = survey.trace, survey.after_solvent * survey.size
+        checks += [
+            recording.saturation(method, "blank", trace, first, len(trace.level)),
+            _flame(method, survey, earlier, sees_bleed=channel == 0 and not settings.compensated),
+            _clean(method, survey, earlier),
+        ]
+    return worst_of_each(checks)
+
+
+def _survey(blank: Chromatogram, settings: Settings, channel: int) -> BlankSurvey:
+    if channel >= len(blank.channels):
+        raise SimdisError(f"{blank.label} needs two channels: the FID first, then sulfur.")
+    bunch = bunch_size(blank.width_s, len(blank) * blank.width_s)
+    return BlankSurvey.of(zeroed(blank, channel, bunch=bunch), settings.solvent_end_s)
+
+
+def _bleed(survey: BlankSurvey) -> float:
+    """The level over the last fifth of the run, where the oven is hottest."""
+    return float(survey.blocks[-max(1, len(survey.blocks) // 5) :].max())
+
+
+def _is_flat(survey: BlankSurvey) -> bool:
+    return float(survey.blocks.max()) <= 5 * survey.trace.noise + 1e-9 * abs(survey.trace.offset)
+
+
+def _flame(
+    method: Method, survey: BlankSurvey, earlier: BlankSurvey | None, sees_bleed: bool
+) -> Check:
+    trace, found = survey.trace, ""
+    at_s = find_drop(trace, survey.after_solvent * survey.size, 0)
+    bleed_before = _bleed(earlier) if earlier else 0.0
+    if at_s is not None:
+        found = f"The blank's signal drops dead at {at_s:.1f} s"
+    elif trace.raw.min() == trace.raw.max():
+        found = "The blank's signal is constant, with not even noise"
+    elif sees_bleed and _is_flat(survey) and not (earlier and _is_flat(earlier)):
+        found = "The blank shows no column bleed at all"
+    elif (
+        earlier
+        and bleed_before > 50 * earlier.trace.noise
+        and _bleed(survey) < 0.2 * bleed_before
+        and sees_bleed
+    ):
+        found = "The blank has less than a fifth of the last blank's column bleed"
+    text = found or "The blank's signal never drops dead"
+    status = required(not found)
+    return finding(method, "flame", status, at_s, "no drop", text, recording.FLAME_ADVICE)
+
+
+def _clean(method: Method, survey: BlankSurvey, earlier: BlankSurvey | None) -> Check:
+    """With no sample to compare with, the yardstick is the bleed, the noise or the last blank."""
+    trace = survey.trace
+    usual = max(
+        float(survey.blocks[-1]),
+        200 * trace.noise,
+        earlier.eluted_height if earlier else 0.0,
+        1e-6 * survey.eluted_height,
+    )
+    ratio = survey.eluted_height / usual if usual else 0.0
+    status = graded(ratio, 2, 5)
+    found = (
+        f"Apart from solvent, what elutes in the blank is {ratio:.3g} times as tall as its bleed"
+    )
+    advice = "it is a fuel run or holds carry-over, so run a new blank"
+    return finding(method, "clean_blank", status, ratio, "at most 2", found, advice)

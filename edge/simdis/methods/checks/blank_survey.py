@@ -1,0 +1,64 @@
+"""Sorting a blank's signal into bleed, a solvent peak, and whatever else eluted."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from simdis.chromatogram import Floats
+from simdis.methods.slices import Trace, bunched
+
+_BLOCKS = 300
+_SOLVENT_WITHIN = 0.15  # of the run
+_SOLVENT_WIDTH_S = 30.0  # at half height
+
+
+@dataclass(frozen=True, eq=False)
+class BlankSurvey:
+    """The blank in coarse blocks. `eluted` is what lies above the bleed, which never falls.
+
+    `after_solvent` is the first block after the solvent peak, or after the user's solvent end.
+    """
+
+    trace: Trace
+    size: int
+    blocks: Floats
+    eluted: Floats
+    after_solvent: int
+
+    @classmethod
+    def of(cls, trace: Trace, solvent_end_s: float | None) -> "BlankSurvey":
+        size = max(1, len(trace.level) // _BLOCKS)
+        blocks = bunched(trace.level, size)
+        bleed = np.minimum.accumulate(blocks[::-1])[::-1]
+        noise = trace.noise / math.sqrt(size)
+        eluted = np.maximum(blocks - bleed - 4 * noise, 0)
+        found = _solvent_end(eluted, size * trace.width_s)
+        given = math.ceil(trace.index(solvent_end_s) / size)
+        return cls(trace, size, blocks, eluted, min(max(found, given), len(blocks) - 1))
+
+    def area(self, values: Floats, first: int, stop: int | None = None) -> float:
+        return float(values[first:stop].sum()) * self.size * self.trace.width_s
+
+    @property
+    def eluted_area(self) -> float:
+        return self.area(self.eluted, self.after_solvent)
+
+    @property
+    def eluted_height(self) -> float:
+        return float(self.eluted[self.after_solvent :].max())
+
+    @property
+    def solvent_end_s(self) -> float:
+        return self.trace.time_s(self.after_solvent * self.size)
+
+
+def _solvent_end(eluted: Floats, block_s: float) -> int:
+    """Where the tallest early peak stops falling, if it is narrow and stands alone. Or else 0."""
+    apex = int(eluted[: math.ceil(_SOLVENT_WITHIN * len(eluted))].argmax())
+    height = eluted[apex]
+    stopped = eluted[apex + 1 :] >= eluted[apex:-1]
+    end = apex + int(stopped.argmax())
+    width = np.count_nonzero(eluted[: end + 1] > height / 2)
+    is_narrow = width <= max(2, _SOLVENT_WIDTH_S / block_s)
+    return end if is_narrow and eluted[end] < 0.1 * height else 0

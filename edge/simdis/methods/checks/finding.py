@@ -1,0 +1,44 @@
+"""Turning a measurement into a check."""
+
+from collections.abc import Iterable
+
+from simdis.methods.catalog import Method
+from simdis.result import Check, Status
+
+_SEVERITY = {"pass": 0, "warn": 1, "fail": 2}
+
+
+def finding(
+    method: Method,
+    name: str,
+    status: Status,
+    value: float | None,
+    limit: str,
+    found: str,
+    advice: str,
+) -> Check:
+    """`found` states the measurement. Unless it passes, `advice` says what to look at."""
+    message = f"{found}." if status == "pass" else f"{found}: {advice}."
+    value = None if value is None else float(value)
+    return Check(name, status, message, value, limit, method.clause(name))
+
+
+def not_made(method: Method, name: str, limit: str, reason: str) -> Check:
+    return Check.not_made(name, f"{reason}.", limit, method.clause(name))
+
+
+def graded(value: float, warn_above: float, fail_above: float = float("inf")) -> Status:
+    return "pass" if value <= warn_above else "warn" if value <= fail_above else "fail"
+
+
+def required(holds: bool) -> Status:
+    return "pass" if holds else "fail"
+
+
+def worst_of_each(checks: Iterable[Check]) -> tuple[Check, ...]:
+    """One check a name, in the order first seen: the worst, or the first of equals."""
+    worst: dict[str, Check] = {}
+    for check in checks:
+        if check.name not in worst or _SEVERITY[check.status] > _SEVERITY[worst[check.name].status]:
+            worst[check.name] = check
+    return tuple(worst.values())

@@ -1,0 +1,88 @@
+"""Checks of a distribution against what it should be: a reference oil or a specification."""
+
+import numpy as np
+
+from simdis.methods.catalog import Method, Range
+from simdis.methods.checks.finding import finding, not_made, required
+from simdis.methods.curve import Curve, rounded
+from simdis.methods.job import Outcome
+from simdis.methods.product_limit import AMOUNTS, ProductLimit, point_name
+from simdis.methods.reference_oils import REFERENCE_OILS
+from simdis.result import Check, ReferencePoint, Status
+from simdis.units import Unit
+
+
+def beside_consensus(curve: Curve, oil: str, unit: Unit) -> tuple[ReferencePoint, ...]:
+    """The points of a reference oil that the curve reaches."""
+    found, points = curve.temperatures(unit), []
+    for row in REFERENCE_OILS[oil]:
+        consensus, allowed = (row.bp_f, row.allowed_f) if unit == "F" else (row.bp_c, row.allowed_c)
+        if row.percent in found:
+            points.append(ReferencePoint(row.percent, found[row.percent], consensus, allowed))
+    return tuple(points)
+
+
+def reference_oil(method: Method, name: str, curve: Curve, oil: str, unit: Unit) -> Check:
+    points, limit = beside_consensus(curve, oil, unit), f"every point within {oil}'s windows"
+    advice = "check the calibration, the blank and the inlet, and that this is the right oil"
+    if len(points) < len(REFERENCE_OILS[oil]):
+        found = f"The run of {oil} did not elute completely"
+        return finding(method, name, "fail", None, limit, found, advice)
+    shares = [(abs(p.temperature - p.consensus) / p.allowed, p) for p in points if p.allowed]
+    worst = max(shares, key=lambda pair: pair[0])[1]
+    outside = sum(share > 1 for share, _ in shares)
+    off = worst.temperature - worst.consensus
+    found = (
+        f"{outside or 'None'} of the {len(shares)} points of {oil} lie outside their windows; the "
+        f"worst is {point_name(worst.percent)}, {off:+.1f} °{unit} with {worst.allowed:g} allowed"
+    )
+    return finding(method, name, required(not outside), off, limit, found, advice)
+
+
+def product_limit(method: Method, limit: ProductLimit, outcome: Outcome) -> Check:
+    """The value is rounded as it would be reported, in the limit's own unit."""
+    name, allowed = f"product_limit_{limit.quantity.lower()}", Range(limit.min, limit.max)
+    if limit.percent is None:
+        unit, step, value = AMOUNTS[limit.quantity][0], 0.1, _amount(limit.quantity, outcome)
+    else:
+        own = limit.unit or "C"
+        unit, step = f"°{own}", method.rounding[own]
+        value = outcome.curve.temperatures(own).get(limit.percent)
+    text, advice = f"{allowed} {unit}", f"the product must be {allowed} {unit}"
+    if value is None and limit.percent is None:
+        return not_made(method, name, text, f"the {limit.quantity} was not measured")
+    if value is None:
+        # The point lies in the residue, so it is above the last temperature reached.
+        reached = outcome.curve.window(limit.unit or "C").end_temperature
+        if limit.max is not None and reached > limit.max:
+            found = f"{limit.quantity} lies in the residue, above {reached:.0f} {unit}"
+            return finding(method, name, "fail", None, text, found, advice)
+        return not_made(method, name, text, f"{limit.quantity} lies in the residue")
+    value = float(rounded(np.array([value]), step)[0])
+    found = f"{limit.quantity[0].upper()}{limit.quantity[1:]} is {value:g} {unit}"
+    return finding(method, name, required(value in allowed), value, text, found, advice)
+
+
+def _amount(quantity: str, outcome: Outcome) -> float | None:
+    recovery = outcome.recovery_percent
+    return {
+        "sulfur": outcome.sulfur.total_mg_kg if outcome.sulfur else None,
+        "recovery": recovery,
+        "residue": None if recovery is None else 100 - recovery,
+    }[quantity]
+
+
+def correlation_range(method: Method, curve: Curve) -> Check:
+    """Appendix X4 was fitted to diesel and jet fuel alone."""
+    found_c = curve.temperatures("C")
+    t10_c, t90_c = found_c[10], found_c[90]
+    status: Status = "pass" if t10_c >= 120 and t90_c <= 390 else "warn"
+    return finding(
+        method,
+        "correlation_range",
+        status,
+        t10_c if t10_c < 120 else t90_c,
+        "T10 at least 120 °C; T90 at most 390 °C",
+        f"T10 is {t10_c:.1f} °C and T90 is {t90_c:.1f} °C",
+        "this is no diesel or jet fuel, so the estimates by Appendix X4 do not hold",
+    )

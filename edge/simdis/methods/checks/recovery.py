@@ -1,0 +1,87 @@
+"""D7169's own checks."""
+
+import math
+
+from simdis.methods.catalog import Method
+from simdis.methods.checks.finding import finding, not_made, required
+from simdis.methods.elution import Elution
+from simdis.methods.slices import Trace
+from simdis.result import Check, Status
+
+MAX_RECOVERY_PERCENT = 102.0
+
+
+def recovery(method: Method, measured_percent: float) -> Check:
+    return finding(
+        method,
+        "recovery",
+        required(measured_percent <= MAX_RECOVERY_PERCENT),
+        measured_percent,
+        f"at most {MAX_RECOVERY_PERCENT:g} %",
+        f"The measured recovery is {measured_percent:.2f} %",
+        "check the four masses, the quenching and the volumes injected, and repeat the standard",
+    )
+
+
+def end_of_run(method: Method, elution: Elution) -> Check:
+    """A miss fails where, held over the whole run, it would be 0.5 % of the sample's area."""
+    name, limit = "end_of_run", "from the blank's level to 10 % above it"
+    trace, blank = elution.net.trace, elution.net.blank
+    if blank is None:
+        return not_made(method, name, limit, "there is no blank")
+    noise = 3 * math.hypot(trace.noise, blank.noise)
+    bleed = max(blank.final_level, 0)
+    excess = trace.final_level - blank.final_level
+    miss = max(excess - 0.1 * bleed - noise, -excess - noise, 0)
+    status: Status = (
+        "pass" if not miss else "warn" if abs(excess) < 0.005 * elution.height else "fail"
+    )
+    side = "above" if excess >= 0 else "below"
+    percent = 100 * excess / bleed if bleed > noise else None
+    size = f"{abs(excess):.3g}" if percent is None else f"{abs(percent):.1f} %"
+    found = f"The {elution.net.role} ends {size} {side} the blank"
+    advice = "the blank does not fit it or residue is still eluting; bake out and run a new blank"
+    return finding(method, name, status, percent, limit, found, advice)
+
+
+def final_elution(method: Method, elution: Elution) -> Check:
+    """A time that is too early passes sample off as residue. The bleed shows how hot it was."""
+    name, limit, blank = "final_elution", "at least 60 %", elution.net.blank
+    if blank is None or blank.final_level <= 20 * blank.noise:
+        return not_made(method, name, limit, "it needs a blank that shows column bleed")
+    percent = 100 * float(blank.level[elution.stop - 1]) / blank.final_level
+    found = (
+        f"At the final time, {elution.end_s:.1f} s, the bleed is {percent:.0f} % of its last level"
+    )
+    advice = "check that this is when the oven reaches its top temperature"
+    status: Status = "pass" if percent >= 60 else "warn"
+    return finding(method, name, status, percent, limit, found, advice)
+
+
+def duplicate_standards(method: Method, area: float, second_area: float | None) -> Check:
+    name, limit = "duplicate_standards", "within 2 %"
+    if second_area is None:
+        return not_made(method, name, limit, "there is no second injection of the standard")
+    percent = _apart_percent(area, second_area)
+    found = f"The two injections of the standard differ by {percent:.2f} %"
+    advice = "check the syringe, the septum and the inlet for leaks"
+    return finding(method, name, required(percent <= 2), percent, limit, found, advice)
+
+
+def solvent_areas(
+    method: Method, role: str, trace: Trace, blank: Trace | None, solvent_end_s: float | None
+) -> Check:
+    name, limit = "solvent_areas", "within 3 %"
+    if blank is None or not (stop := trace.index(solvent_end_s)):
+        return not_made(method, name, limit, "it needs a blank and the solvent end")
+    area, blank_area = (float(one.level[:stop].sum()) for one in (trace, blank))
+    if blank_area <= 20 * blank.noise * stop:
+        return not_made(method, name, limit, "the blank has no solvent peak")
+    percent = _apart_percent(max(area, 0), blank_area)
+    found = f"The solvent areas of the {role} and the blank differ by {percent:.2f} %"
+    advice = "unequal volumes were injected, so check the syringe and the solvent end"
+    return finding(method, name, required(percent <= 3), percent, limit, found, advice)
+
+
+def _apart_percent(one: float, other: float) -> float:
+    return 200 * abs(one - other) / (one + other)

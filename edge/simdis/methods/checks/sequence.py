@@ -1,0 +1,99 @@
+"""Checks on the runs around a sample: their ages, and a duplicate."""
+
+from datetime import datetime
+
+from simdis.methods.catalog import Method
+from simdis.methods.checks.finding import finding, graded, not_made, required
+from simdis.methods.correlations import convert
+from simdis.methods.curve import Curve
+from simdis.methods.job import Job
+from simdis.methods.product_limit import point_name
+from simdis.result import Check, Result
+
+# D2887 Procedure A: repeatability in °C is slope × (the mean of the two results) + constant.
+_REPEATABILITY: dict[float, tuple[float, float]] = {
+    0.5: (0.011, 0),
+    5: (0.0032, 0.32),
+    **dict.fromkeys((10, 20, 30, 40), (0, 0.8)),
+    **dict.fromkeys((50, 60, 70, 80, 90), (0, 1.0)),
+    95: (0, 1.2),
+    99.5: (0, 3.2),
+}
+
+
+def check_sequence(job: Job, curve: Curve) -> list[Check]:
+    method, settings, history = job.method, job.settings, job.history
+    checks = []
+    if job.blank is not None:
+        allowed_h = settings.blank_age_h or method.blank_age_h
+        checks.append(_age(job, "blank", job.blank.injected_at, allowed_h))
+    if allowed := settings.calibration_age_h or method.calibration_age_h:
+        checks.append(_age(job, "calibration", job.calibration.injected_at, allowed))
+    if method.reference_age_h is not None and settings.reference is None:
+        checks.append(_last_reference(job, method.reference_age_h))
+    if method.samples_per_blank is not None:
+        count, most = history.analyses_since_blank, method.samples_per_blank
+        checks.append(interval(method, "blank_interval", "blank", count, most))
+    if history.duplicate is not None:
+        checks.append(_repeatability(job, curve, history.duplicate))
+    return checks
+
+
+def _hours_apart(one: datetime, other: datetime) -> float:
+    """Where only one has a zone, both are taken as the laboratory's wall clock."""
+    if (one.utcoffset() is None) != (other.utcoffset() is None):
+        one, other = one.replace(tzinfo=None), other.replace(tzinfo=None)
+    return abs((one - other).total_seconds()) / 3600
+
+
+def _age(job: Job, what: str, injected_at: datetime | None, allowed_h: float) -> Check:
+    """Overdue warns, so that a late daily run does not void results. Twice overdue fails."""
+    name, limit = f"{what}_age", f"at most {allowed_h:g} h"
+    if injected_at is None or job.sample.injected_at is None:
+        missing = what if injected_at is None else "sample"
+        return not_made(job.method, name, limit, f"the {missing} has no injection time")
+    age_h = _hours_apart(job.sample.injected_at, injected_at)
+    found = f"The {what} was run {age_h:.1f} h from the sample"
+    status = graded(age_h, allowed_h, 2 * allowed_h)
+    return finding(job.method, name, status, age_h, limit, found, f"run a new {what}")
+
+
+def _last_reference(job: Job, allowed_h: float) -> Check:
+    history, limit = job.history, f"passed within {allowed_h:g} h"
+    if history.reference_verdict is None:
+        return not_made(job.method, "reference_age", limit, "no run of a reference oil is known")
+    if history.reference_verdict == "fail":
+        found, advice = "The last run of the reference oil failed", "find the cause and repeat it"
+        return finding(job.method, "reference_age", "fail", None, limit, found, advice)
+    return _age(job, "reference", history.reference_at, allowed_h)
+
+
+def interval(method: Method, name: str, what: str, between: int | None, most: int) -> Check:
+    """`between` counts the samples after that run and before this one."""
+    limit = f"at most {most} samples"
+    if between is None:
+        return not_made(method, name, limit, f"the samples since the last {what} are not known")
+    found = f"This is sample {between + 1} since the last {what}"
+    status = graded(between + 1, most)
+    return finding(method, name, status, between + 1, limit, found, f"run a {what}")
+
+
+def _repeatability(job: Job, curve: Curve, duplicate: Result) -> Check:
+    method, name, procedure = job.method, "repeatability", job.settings.procedure
+    if procedure not in method.procedures_with_precision:
+        variant = f" Procedure {procedure}" if len(method.procedures) > 1 else ""
+        return not_made(method, name, "", f"no precision is held for {method.name}{variant}")
+    if duplicate.method != method.name:
+        return not_made(method, name, "", f"the duplicate was analyzed by {duplicate.method}")
+    ours, rows = curve.temperatures(duplicate.unit), []
+    for percent, (slope, constant) in _REPEATABILITY.items():
+        if (theirs := duplicate.temperature(percent)) is None:
+            return not_made(method, name, "", f"the duplicate has no {point_name(percent)}")
+        one, other = (convert(t, duplicate.unit, "C") for t in (ours[percent], theirs))
+        allowed_c = max(slope * (one + other) / 2 + constant, 0.01)
+        rows.append((abs(one - other) / allowed_c, abs(one - other), allowed_c, percent))
+    share, apart_c, allowed_c, percent = max(rows)
+    found = f"The duplicates differ by {apart_c:.2f} °C at {point_name(percent)}, the worst point"
+    advice = "check the injection and the sample's handling, and run it again"
+    limit = f"at most {allowed_c:.2g} °C at {point_name(percent)}"
+    return finding(method, name, required(share <= 1), apart_c, limit, found, advice)

@@ -1,0 +1,164 @@
+"""D7807's own checks."""
+
+import math
+
+import numpy as np
+
+from simdis.chromatogram import Chromatogram, Floats
+from simdis.errors import SimdisError
+from simdis.methods.catalog import METHODS, Method
+from simdis.methods.checks import recording
+from simdis.methods.checks.finding import finding, graded, not_made, required, worst_of_each
+from simdis.methods.curve import Curve
+from simdis.methods.history import History
+from simdis.methods.settings import Settings
+from simdis.methods.slices import Net, Trace, zeroed
+from simdis.result import Check
+
+_EQUIMOLAR = "within 10 % of their mean"
+_SIGNAL_TO_NOISE = "at least 100"
+
+
+def start_levels(method: Method, net: Net) -> Check:
+    """Only a warning, since each run's own offset is taken off."""
+    name, limit = "start_levels", "within 10 %"
+    if net.blank is None:
+        return not_made(method, name, limit, "there is no blank")
+    levels = net.trace.offset, net.blank.offset
+    # A detector that is zeroed before each run starts at noise.
+    apart = max(abs(levels[0] - levels[1]) - 3 * math.hypot(net.trace.noise, net.blank.noise), 0)
+    percent = 100 * apart / max(map(abs, levels)) if apart else 0.0
+    found = f"The {net.role} and the blank start {percent:.1f} % apart"
+    advice = "let the detector settle, and run a new blank"
+    return finding(method, name, graded(percent, 10), percent, limit, found, advice)
+
+
+def lift(method: Method, role: str, percent: float) -> Check:
+    found = f"Subtracting the smallest slice adds {percent:.2f} % of the {role}'s area"
+    advice = "smooth the trace (sulfur_smoothing) or turn the step off (sulfur_lift)"
+    return finding(method, "sulfur_lift", graded(percent, 2), percent, "at most 2 %", found, advice)
+
+
+def total_in_scope(method: Method, total_mg_kg: float | None) -> Check:
+    least = method.min_sulfur_mg_kg or 0
+    name, limit = "sulfur_scope", f"above {least:g} mg/kg"
+    if total_mg_kg is None:
+        return not_made(method, name, limit, "total sulfur needs a standard")
+    found = f"The sample holds {total_mg_kg:.1f} mg/kg of sulfur"
+    advice = f"that is below the scope of {method.name}"
+    return finding(method, name, required(total_mg_kg > least), total_mg_kg, limit, found, advice)
+
+
+def overlap(method: Method, hydrocarbon: Curve, sulfur: Curve) -> Check:
+    """Sulfur compounds boil within their fuel. With swapped channels the wider curve is sulfur."""
+    inside = sulfur.elution.percents(hydrocarbon.times_s[[0, -1]])
+    percent = 100 - float(inside[1] - inside[0])
+    return finding(
+        method,
+        "sulfur_overlap",
+        graded(percent, 10),
+        percent,
+        "at most 10 %",
+        f"{percent:.1f} % of the sulfur elutes outside the hydrocarbon's IBP to FBP",
+        "check the order of the channels and the sulfur delay",
+    )
+
+
+def qc_area(method: Method, history: History) -> Check:
+    name, limit = "qc_area", "within 10 %"
+    area, base = history.qc_sulfur_area, history.calibration_sulfur_area
+    if area is None or not base or not math.isfinite(area / base):
+        reason = "it needs the QC sample's sulfur area, now and at the last calibration"
+        return not_made(method, name, limit, reason)
+    percent = 100 * (area / base - 1)
+    found = f"The QC sample's sulfur area moved by {percent:+.1f} % since the last calibration"
+    advice = "service the sulfur detector and run the standard again"
+    return finding(method, name, required(abs(percent) <= 10 + 1e-9), percent, limit, found, advice)
+
+
+def mixture_not_run(method: Method) -> tuple[Check, ...]:
+    reason = "there is no run of the sulfur test mixture"
+    return (
+        not_made(method, "equimolarity", _EQUIMOLAR, reason),
+        not_made(method, "signal_to_noise", _SIGNAL_TO_NOISE, reason),
+    )
+
+
+def check_sulfur_mixture(run: Chromatogram, settings: Settings) -> tuple[Check, ...]:
+    """Equimolar response and signal to noise, on the second channel or the only one.
+
+    `settings.sulfur_mixture_mg_kg` is each compound's sulfur in order of elution. Without it
+    they are taken to be equal.
+    """
+    method = METHODS["D7807"]
+    recorded = recording.defects(method, {"test mixture": run})
+    try:
+        trace = zeroed(run, min(1, len(run.channels) - 1))
+    except SimdisError as refusal:
+        return worst_of_each([recorded, Check("defects", "fail", str(refusal), None, "none")])
+    first = min(trace.index(settings.solvent_end_s), len(trace.level) - 1)
+    noise = _peak_to_peak(trace)
+    peaks = _peaks(trace.level[first:], noise)
+    amounts = settings.sulfur_mixture_mg_kg
+    if amounts:  # the rest are impurities
+        peaks = sorted(sorted(peaks, key=lambda peak: -peak[2])[: len(amounts)])
+    smallest = min((height for _, height, _ in peaks), default=0.0)
+    ratio = smallest / max(noise, 1e-9 * smallest) if smallest else 0.0
+    found = f"The smallest sulfur peak is {ratio:.0f} times the peak-to-peak noise"
+    advice = "tune or service the sulfur detector"
+    return (
+        recorded,
+        recording.saturation(method, "test mixture", trace, first, len(trace.level)),
+        _equimolarity(method, [area for _, _, area in peaks], amounts),
+        finding(
+            method,
+            "signal_to_noise",
+            required(ratio >= 100),
+            ratio,
+            _SIGNAL_TO_NOISE,
+            found,
+            advice,
+        ),
+    )
+
+
+def _peak_to_peak(trace: Trace) -> float:
+    """The median over stretches of 30 s, most of which hold no peak."""
+    size = max(2, min(round(30 / trace.width_s), len(trace.level) // 10))
+    stretches = trace.level[: len(trace.level) // size * size].reshape(-1, size)
+    return float(np.median(np.ptp(stretches, axis=1)))
+
+
+def _peaks(level: Floats, noise: float) -> list[tuple[int, float, float]]:
+    """The slice, height and summed signal of each separate peak of a twentieth of the tallest."""
+    signal = level - np.median(level)
+    tallest = float(signal.max())
+    above = np.r_[False, signal > max(0.01 * tallest, noise), False]
+    edges = np.flatnonzero(above[1:] != above[:-1]).reshape(-1, 2).tolist()
+    spans = [(a, b) for a, b in edges if signal[a:b].max() > max(0.05 * tallest, 3 * noise)]
+    peaks = []
+    for i, (first, stop) in enumerate(spans):
+        # Take in the tails, but no further than half way to a neighbour.
+        left = max(2 * first - stop, (spans[i - 1][1] + first) // 2 if i else 0)
+        limit = (stop + spans[i + 1][0]) // 2 if i + 1 < len(spans) else len(signal)
+        peak = signal[left : min(2 * stop - first, limit)]
+        peaks.append((first, float(peak.max()), float(peak.sum())))
+    return peaks
+
+
+def _equimolarity(method: Method, areas: list[float], amounts: tuple[float, ...]) -> Check:
+    name, expected = "equimolarity", max(2, len(amounts))
+    if len(areas) < expected or len(amounts) == 1:
+        found = f"The test mixture shows {len(areas)} separate sulfur peaks, of {expected} needed"
+        advice = "check the run and the list of its compounds (sulfur_mixture_mg_kg)"
+        return finding(method, name, "fail", None, _EQUIMOLAR, found, advice)
+    responses = np.array(areas) / (np.array(amounts) if amounts else 1)
+    percents = 100 * (responses / responses.mean() - 1)
+    worst = int(np.abs(percents).argmax())
+    found = (
+        f"Sulfur peak {worst + 1} of {len(areas)} responds {percents[worst]:+.1f} % off the mean"
+    )
+    found += "" if amounts else ", taking their sulfur to be equal"
+    status = required(abs(percents[worst]) <= 10)
+    advice = "check the sulfur detector's burner and gases, and the mixture's amounts"
+    return finding(method, name, status, percents[worst], _EQUIMOLAR, found, advice)
