@@ -99,14 +99,13 @@ def test_a_run_that_is_still_recording_carries_a_defect(store):
 
 def test_runs_are_chosen_by_injection_time_on_the_same_instrument_and_method(store):
     wanted = add(store, -2, role="blank")
-    add(store, -3, role="blank")
+    older = add(store, -3, role="blank")
     add(store, 1, role="blank")
     add(store, -1, role="blank", instrument="other")
     add(store, -1, role="blank", method="D7169")
     add(store, -1, name="blank")
-    store.runs.judge(add(store, -1, role="blank"), False, [])
     sample = store.runs.get(add(store))
-    assert [run.id for run in store.runs.before(sample, "blank")] == [wanted]
+    assert [run.id for run in store.runs.before(sample, "blank")] == [wanted, older]
 
 
 def test_only_an_accepted_earlier_calibration_is_chosen(store):
@@ -135,9 +134,9 @@ def test_a_revision_keeps_the_earlier_result(store):
 @pytest.mark.parametrize("sql", ["UPDATE slices SET first = 1", "UPDATE results SET body = ''"])
 def test_slices_and_results_cannot_be_changed(store, sql):
     add_result(store, add(store))
-    with closing(sqlite3.connect(store.folder / "simdis.sqlite")) as raw:
-        with pytest.raises(sqlite3.IntegrityError, match="change"):
-            raw.execute(sql)
+    raw = sqlite3.connect(store.folder / "simdis.sqlite")
+    with closing(raw), pytest.raises(sqlite3.IntegrityError, match="change"):
+        raw.execute(sql)
 
 
 def test_a_failed_transaction_keeps_nothing(store):

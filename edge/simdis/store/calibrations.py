@@ -87,7 +87,7 @@ class Calibrations:
 
     def before(self, moment: datetime, instrument: str, method: str) -> StoredCalibration | None:
         """The accepted calibration that was injected last before a moment."""
-        conditions = {
+        conditions: dict[str, object] = {
             "instrument = ?": instrument,
             "method = ?": method,
             "injected_unix_s < ?": unix_s(moment),

@@ -12,7 +12,10 @@ from simdis.store.database import Database, now, unix_s, where
 
 @dataclass(frozen=True)
 class StoredResult:
-    """A result with the stored inputs that reproduce it. Revisions count from 1 for each run."""
+    """A result with the stored inputs that reproduce it. Revisions count from 1 for each run.
+
+    `compared_with` has the ids of runs that the user named for its checks, such as `duplicate`.
+    """
 
     id: int
     run_id: int
@@ -20,6 +23,7 @@ class StoredResult:
     blank_id: int | None
     calibration_id: int
     standard_id: int | None
+    compared_with: dict[str, int]
     created_at: str
     reason: str
     result: Result
@@ -42,9 +46,11 @@ class Results:
         blank_id: int | None,
         calibration_id: int,
         standard_id: int | None = None,
+        compared_with: dict[str, int] | None = None,
         reason: str = "",
     ) -> StoredResult:
         body = json.dumps(result.to_dict(), separators=(",", ":"), allow_nan=False)
+        others = compared_with or {}
         with self._database.transaction():
             sql = "SELECT coalesce(max(revision), 0) + 1 FROM results WHERE run_id = ?"
             row: dict[str, Any] = {
@@ -56,8 +62,14 @@ class Results:
                 "created_at": now(),
                 "reason": reason,
             }
-            result_id = self._database.insert("results", **row, verdict=result.verdict, body=body)
-        return StoredResult(id=result_id, **row, result=result)
+            result_id = self._database.insert(
+                "results",
+                **row,
+                compared_with=json.dumps(others),
+                verdict=result.verdict,
+                body=body,
+            )
+        return StoredResult(id=result_id, **row, compared_with=others, result=result)
 
     def get(self, result_id: int) -> StoredResult:
         sql = "SELECT * FROM results WHERE id = ?"
@@ -105,5 +117,6 @@ class Results:
 def _stored(row: sqlite3.Row) -> StoredResult:
     columns = dict(row)
     del columns["verdict"]
+    columns["compared_with"] = json.loads(columns["compared_with"])
     result = Result.from_dict(json.loads(columns.pop("body")))
     return StoredResult(**columns, result=result)

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from typing import Any, Literal
@@ -54,7 +54,7 @@ class StoredChannel:
 class Run:
     """A run without its slices. It is `incomplete` when it ended with a defect.
 
-    `accepted` and `checks` belong to blanks and standards; None means not yet judged.
+    `accepted` and `checks` belong to the runs that samples rest on; None means not yet judged.
     `verdict` is that of the latest result. `board` identifies the run on the link.
     """
 
@@ -133,17 +133,16 @@ class Runs:
         sql = f"{_SELECT} WHERE state IN ('armed', 'recording') ORDER BY id"
         return [_run(row) for row in self._database.query(sql)]
 
-    def before(self, run: Run, role: str, *, name: str | None = None, limit: int = 1) -> list[Run]:
-        """The finished runs injected last before this one, on its instrument and method.
-
-        The latest comes first. Rejected blanks and standards are left out.
-        """
-        if run.injected_at is None:
-            return []
-        clause, values = where({**_same_sequence(run, role), "+name = ?": name})
-        sql = f"""{_SELECT} {clause} AND state IN ('complete', 'incomplete') AND accepted IS NOT 0
-            ORDER BY injected_unix_s DESC, id DESC LIMIT ?"""
-        return [_run(row) for row in self._database.query(sql, [*values, limit])]
+    def before(self, run: Run, role: str) -> Iterator[Run]:
+        """The finished runs injected before this one, on its instrument and method, latest first."""
+        clause, values = where(_same_sequence(run, role))
+        sql = f"""{_SELECT} {clause} AND +state IN ('complete', 'incomplete')
+            AND (injected_unix_s, id) < (?, ?) ORDER BY injected_unix_s DESC, id DESC LIMIT 1"""
+        while run.injected_at and (
+            rows := self._database.query(sql, [*values, unix_s(run.injected_at), run.id])
+        ):
+            run = _run(rows[0])
+            yield run
 
     def count_between(self, earlier: Run, later: Run, role: str) -> int:
         """How many runs of a role were injected between two, on the later one's instrument."""

@@ -67,6 +67,7 @@ STEPS: tuple[tuple[str, ...], ...] = (
             blank_id INTEGER REFERENCES runs,
             calibration_id INTEGER NOT NULL REFERENCES calibrations,
             standard_id INTEGER REFERENCES runs,
+            compared_with TEXT NOT NULL,
             verdict TEXT NOT NULL,
             created_at TEXT NOT NULL,
             reason TEXT NOT NULL,
