@@ -1,0 +1,211 @@
+"""ANDI/AIA chromatography files (ASTM E1947 and E1948), which are classic netCDF.
+
+The format holds one trace. Further channels, and a run's marks, go into variables and attributes
+whose names begin with `simdis_`, which other data systems pass over.
+"""
+
+import io
+import json
+import re
+import warnings
+from dataclasses import astuple, replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from scipy.io import netcdf_file
+
+from simdis.chromatogram import Channel, Chromatogram, Defect, Floats
+from simdis.errors import SimdisError
+from simdis.formats.axis import from_stamps
+from simdis.formats.dates import injection_time
+from simdis.formats.limits import Unreadable, check_points, check_traces
+from simdis.formats.text import decode_field
+from simdis.formats.titles import settle_unit
+from simdis.version import VERSION
+
+_UNWRITTEN = 9.9e36  # netCDF fills floats that were never written with 9.97e36
+_UNWRITTEN_INTEGERS = {"h": -32767, "i": -2147483647}
+_NULL = -9999  # ANDI's own "no value"
+_EXTRA = "simdis_channel_"
+
+
+def read_andi(data: bytes, given_s: float | None) -> Chromatogram:
+    file = _open(data)
+    variables = file.variables
+    if "ordinate_values" not in variables:
+        holds = "mass spectra" if "mass_values" in variables else "no trace, or only a peak table"
+        raise Unreadable(f"is a netCDF file with {holds}: export the detector's signal")
+    unit = _text(file, "detector_unit", "detector_units")
+    signal = _array(variables["ordinate_values"])
+    channels = [Channel(_text(file, "detector_name") or "Signal", unit, signal)]
+    for name, extra in variables.items():
+        if name.startswith(_EXTRA):
+            channels.append(Channel(_text(extra, "name"), _text(extra, "unit"), _array(extra)))
+    check_traces(len(channels))
+    unit_name = _text(file, "retention_unit", "retention_units")
+    assumed = () if unit_name or given_s else ("It names no time unit, so ANDI's seconds hold.",)
+    run = _on_axis(
+        variables, channels, settle_unit(unit_name, given_s if unit_name else given_s or 1)[0]
+    )
+    injected_at, undated = _injected_at(_text(file, "injection_date_time_stamp"))
+    return replace(
+        run,
+        name=_text(file, "sample_name", "sample_id"),
+        injected_at=injected_at,
+        instrument=_text(file, "simdis_instrument"),
+        emulated=bool(_text(file, "simdis_emulated")),
+        defects=_defects(_text(file, "simdis_defects")),
+        notes=(*_text(file, "simdis_notes").splitlines(), *assumed, *run.notes, *undated),
+    )
+
+
+def _open(data: bytes) -> Any:
+    """Read all of it at once: unlike the netCDF library, scipy then pads nothing."""
+    stream = io.BytesIO(data)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return _Reader(stream, mmap=False)
+    except Exception:  # scipy does not check a header before it follows it
+        raise Unreadable("is a netCDF file that is cut short or damaged") from None
+
+
+class _Reader(netcdf_file):
+    def __del__(self) -> None:
+        """Nothing to close, and a file's own attributes may have replaced what `close` uses."""
+
+
+def _text(holder: Any, *names: str) -> str:
+    """The first of these attributes that says something."""
+    for name in names:
+        value = getattr(holder, name, None)
+        text = decode_field(value.partition(b"\0")[0]).strip() if isinstance(value, bytes) else ""
+        if text and text.casefold() != "none":
+            return text
+    return ""
+
+
+def _array(variable: Any) -> Floats:
+    raw = np.asarray(variable.data)
+    if raw.ndim != 1 or raw.dtype.kind not in "if":
+        raise Unreadable("is damaged: its trace is not a row of numbers")
+    check_points(len(raw))
+    values = raw.astype(np.float64)
+    fill = _number(getattr(variable, "_FillValue", _UNWRITTEN_INTEGERS.get(raw.dtype.char)))
+    missing = ~(np.abs(values) < _UNWRITTEN) | (raw == fill)
+    if missing.any():
+        raise Unreadable(f"has missing values, from point {missing.argmax() + 1} of {len(raw)}")
+    scale = _number(getattr(variable, "scale_factor", None)) or 1
+    return values * scale + (_number(getattr(variable, "add_offset", None)) or 0)
+
+
+def _number(value: Any) -> float | None:
+    """A single number with the digits that were meant: 0.2, not float32's 0.200000003."""
+    array = np.asarray(value).ravel()
+    if len(array) != 1 or array.dtype.kind not in "if" or not abs(array[0]) < _UNWRITTEN:
+        return None
+    return float(str(array[0]))
+
+
+def _on_axis(variables: Any, channels: list[Channel], unit_s: float) -> Chromatogram:
+    if len({len(channel.signal) for channel in channels}) > 1:
+        raise Unreadable("is damaged: its channels differ in length")
+    interval, delay = (
+        _number(variables[name].data) if name in variables else None
+        for name in ("actual_sampling_interval", "actual_delay_time")
+    )
+    uneven = _text(variables["ordinate_values"], "uniform_sampling_flag").upper().startswith("N")
+    if "raw_data_retention" in variables and (uneven or not interval or interval < 0):
+        stamps = _array(variables["raw_data_retention"])
+        if len(stamps) != len(channels[0].signal):
+            raise Unreadable("is damaged: it does not have one time for each point")
+        return from_stamps(stamps, unit_s, channels)
+    if uneven or not interval or interval < 0:
+        raise Unreadable("has neither an even sampling interval nor the times of its points")
+    first_s = 0.0 if delay in (None, _NULL) else (delay or 0) * unit_s
+    width_s = interval if unit_s == 1 else float(f"{interval * unit_s:.7g}")
+    return Chromatogram(tuple(channels), width_s, first_s)
+
+
+def _injected_at(stamp: str) -> tuple[datetime | None, tuple[str, ...]]:
+    """The standard's form is 19921225035847-0800. Some systems punctuate it, or put year 1900."""
+    parts = re.fullmatch(r"(\d{4})" + r"\D?(\d\d)" * 5 + r"(.*)", stamp)
+    if parts is None:
+        return injection_time(stamp)
+    if int(parts[1]) <= 1900:
+        return None, ()
+    return injection_time("{}-{}-{} {}:{}:{}{}".format(*parts.groups()))
+
+
+def _defects(text: str) -> tuple[Defect, ...]:
+    try:
+        return tuple(
+            Defect(str(kind), str(message), *(end if end is None else int(end) for end in (a, b)))
+            for kind, message, a, b in json.loads(text or "[]")
+        )
+    except (ValueError, TypeError, OverflowError, RecursionError):
+        raise Unreadable("is damaged: its list of defects cannot be read") from None
+
+
+def andi_bytes(run: Chromatogram) -> bytes:
+    if max(np.abs(channel.signal).max() for channel in run.channels) >= _UNWRITTEN:
+        raise SimdisError(f"{run.label} has values too large for ANDI: write CSV instead.")
+    stream = io.BytesIO()
+    with netcdf_file(stream, "w", version=1) as file:
+        for name, text in _attributes(run).items():
+            setattr(file, name, text.encode(errors="replace"))
+        for size in (2, 4, 8, 16, 32, 64, 255):  # the template's, which some readers look up
+            file.createDimension(f"_{size}_byte_string", size)
+        file.createDimension("point_number", len(run))
+        file.createDimension("error_number", 1)
+        file.createVariable("error_log", "c", ("error_number", "_64_byte_string"))[:] = b"\0"
+        scalars = {
+            "detector_maximum_value": run.signal.max(),
+            "detector_minimum_value": run.signal.min(),
+            "actual_run_time_length": run.width_s * len(run),
+            "actual_sampling_interval": run.width_s,
+            "actual_delay_time": run.first_time_s,
+        }
+        for name, value in scalars.items():
+            file.createVariable(name, "f", ()).data[...] = value
+        _add_trace(file, "ordinate_values", run.signal, uniform_sampling_flag="Y")
+        for number, channel in enumerate(run.channels[1:], 2):
+            name = f"{_EXTRA}{number}"
+            _add_trace(file, name, channel.signal, name=channel.name, unit=channel.unit)
+        file.flush()
+        return stream.getvalue()
+
+
+def _add_trace(file: netcdf_file, title: str, signal: Floats, /, **attributes: str) -> None:
+    variable = file.createVariable(title, "f", ("point_number",))
+    variable[:] = signal
+    for name, text in attributes.items():
+        setattr(variable, name, text.encode(errors="replace"))
+
+
+def _attributes(run: Chromatogram) -> dict[str, str]:
+    stamp = f"{run.injected_at:%Y%m%d%H%M%S%z}" if run.injected_at else ""
+    warnings = ["Emulated, not measured."] * run.emulated + [d.message for d in run.defects]
+    optional = {
+        "sample_id_comments": " ".join(warnings)[:254],  # where other systems show them
+        "simdis_instrument": run.instrument,
+        "simdis_emulated": "Y" * run.emulated,
+        "simdis_defects": json.dumps(list(map(astuple, run.defects))) if run.defects else "",
+        "simdis_notes": "\n".join(run.notes),
+    }
+    return {
+        "dataset_completeness": "C1",
+        "aia_template_revision": "1.0",
+        "netcdf_revision": "2.3",
+        "languages": "English",
+        "dataset_origin": f"simdis-edge {VERSION}",
+        "separation_experiment_type": "Gas Chromatography",
+        "injection_date_time_stamp": stamp,
+        "sample_name": run.name,
+        "sample_id": run.name,
+        "detector_name": run.channels[0].name,
+        "detector_unit": run.channels[0].unit,
+        "retention_unit": "seconds",
+        **{name: text for name, text in optional.items() if text},
+    }

@@ -1,0 +1,102 @@
+"""From a column of time stamps to evenly spaced slices, or a refusal."""
+
+import numpy as np
+
+from simdis.chromatogram import Channel, Chromatogram, Floats
+from simdis.formats.limits import Unreadable, check_points
+
+_JITTER_S = 0.1  # Chromeleon stamps some instruments' points by a clock that strays this much
+_WANDER = 0.001  # of the run: how far an instrument's clock may stray from an even pace
+
+
+def from_stamps(stamps: Floats, unit_s: float, channels: list[Channel]) -> Chromatogram:
+    """The channels on the straight line that fits the stamps, which are in units of `unit_s`."""
+    count = len(stamps)
+    check_points(count)
+    if max(abs(stamps[0]), abs(stamps[-1])) > 1e15 or not np.isfinite(stamps).all():
+        raise Unreadable("has impossible times")
+    steps = np.diff(stamps)
+    shortest, longest = float(steps.min()), float(steps.max())
+    if shortest < 0:
+        raise Unreadable(f"has a time axis that runs back, {_between(stamps, int(steps.argmin()))}")
+    if longest < 1e-9:
+        raise Unreadable("has the same time in every row")
+    places = np.arange(count) - (count - 1) / 2
+    middle = float(stamps.mean())
+    strays = stamps - middle
+    width = float((places * strays).sum()) * 12 / (count * (count**2 - 1))
+    strays -= width * places
+    band = float(strays.max() - strays.min())
+    notes: tuple[str, ...] = ()
+    if not 0.75 * width < shortest <= longest < 1.25 * width:
+        notes = _check_rounded(stamps, steps, width, band)
+    elif band > max(width, _JITTER_S / unit_s):
+        if band > _WANDER * width * count:
+            raise Unreadable("changes its sampling rate during the run: export it at one rate")
+        even = stamps - strays
+        channels = [Channel(c.name, c.unit, np.interp(even, stamps, c.signal)) for c in channels]
+        notes = (f"Its clock strays by {band * unit_s:.2g} s, so it was resampled evenly.",)
+    # Prefer round figures where the stamps cannot tell them from the fitted ones.
+    doubt_s = min(band, width) * unit_s / 10 + 1e-12 * width * unit_s * count
+    width_s = _roundest(width * unit_s, doubt_s / count)
+    first_s = middle * unit_s - width_s * (count - 1) / 2
+    if abs(first_s - stamps[0] * unit_s) <= doubt_s:
+        first_s = float(stamps[0]) * unit_s
+    return Chromatogram(tuple(channels), width_s, round(first_s, 9), notes=notes)
+
+
+def _roundest(value: float, doubt: float) -> float:
+    rounded = (float(f"{value:.{digits}g}") for digits in (3, 12))
+    return next((one for one in rounded if abs(one - value) <= doubt), value)
+
+
+def _check_rounded(stamps: Floats, steps: Floats, width: float, band: float) -> tuple[str, ...]:
+    """Rounding keeps all stamps in a band one last digit wide; a lost row widens it by a slice."""
+    digit = _last_digit(stamps)
+    repeats = bool(steps.min() == 0)
+    if band > max(digit + 0.1 * width, 0.5 * width) or (repeats and digit >= 1):
+        raise Unreadable(_name_fault(stamps, steps, width, digit))
+    if digit < 0.7 * width:
+        return ()
+    # Where a whole number of rows fills a digit, a lost or doubled row could pass for rounding.
+    rows = max(round(digit / width), 1)
+    spans = np.round((stamps[rows:] - stamps[:-rows]) / digit)
+    long, short = np.flatnonzero(spans > 1), np.flatnonzero(spans < 1)
+    rare = max(2, 0.02 * len(spans))
+    if 0 < len(long) <= rare and not len(short):
+        raise Unreadable(f"has a hole in its time axis, {_between(stamps, int(long[0]), rows)}")
+    if rows == 1 and 0 < len(short) + len(long) <= rare:
+        raise Unreadable(f"repeats the time {stamps[short[0]]:g}")
+    if not repeats:
+        return ()
+    return ("Its time stamps are coarser than its rows, which were taken as evenly spaced.",)
+
+
+def _last_digit(stamps: Floats) -> float:
+    """The place of the last digit written. With a fixed count of digits it grows with time."""
+    decade = 10.0 ** np.floor(np.log10(max(abs(stamps[-1]), 1e-9)))
+    top = stamps[stamps >= decade]
+    latest = top if len(top) > 8 else stamps[len(stamps) // 2 :]
+    for decimals in range(8):
+        scaled = latest * 10**decimals
+        if np.abs(scaled - np.round(scaled)).max() < 1e-4:
+            return float(10**-decimals)
+    return 0.0
+
+
+def _name_fault(stamps: Floats, steps: Floats, width: float, digit: float) -> str:
+    usual = float(np.median(steps))
+    odd = np.abs(steps - usual) > max(0.4 * usual, 1.01 * digit if digit < 0.4 * usual else 0)
+    if odd.mean() > 0.2 and digit < 0.4 * width:
+        return "has uneven times, as a peak table has: export the signal itself"
+    if odd.mean() > 0.2 or usual == 0:
+        return "has rows missing or doubled, or times with too few decimals to tell"
+    worst = int(np.abs(steps - usual).argmax())
+    if steps[worst] == 0:
+        return f"repeats the time {stamps[worst]:g}"
+    fault = "a hole" if steps[worst] > usual else "an uneven step"
+    return f"has {fault} in its time axis, {_between(stamps, worst)}"
+
+
+def _between(stamps: Floats, index: int, rows: int = 1) -> str:
+    return f"from {stamps[index]:g} to {stamps[index + rows]:g}"

@@ -1,0 +1,85 @@
+"""Injection times as data systems write them. A doubtful date is left out, never guessed."""
+
+import re
+from datetime import datetime, timedelta, timezone
+
+_MONTH_NAMES = (
+    "jan jän ene gen|feb fév fev|mar mär mrz mrt|apr avr abr|may mai mei mag|jun juin giu|"
+    "jul juil lug|aug aoû ago|sep set|oct okt ott out|nov|dec dez déc dic"
+)
+_MONTHS = {n: i for i, names in enumerate(_MONTH_NAMES.split("|"), 1) for n in names.split()}
+# Only the abbreviations with one meaning: CST, IST and BST have several.
+_ZONE_HOURS = {
+    **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
+    **{"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "jst": 9},
+}
+_CLOCK = re.compile(
+    r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.? ?m\b\.?)?"
+    r"\s*([a-z]{1,5})?\s*(?:([-+])(\d\d?):?(\d\d)?)?"
+)
+_PARTS = re.compile(r"\d+|[^\W\d_]{3,}")
+
+
+def injection_time(
+    text: str, day_first: bool | None = None
+) -> tuple[datetime | None, tuple[str, ...]]:
+    """The time, or a note on why there is none. It has a zone only if the text has."""
+    text = text.strip()[:80]
+    if not text:
+        return None, ()
+    lower = text.casefold()
+    try:
+        clock = _CLOCK.search(lower)
+        if clock is None:
+            raise ValueError
+        date = _date(lower[: clock.start()] + " " + lower[clock.end() :], day_first)
+        if date is None:
+            return None, (f"Its date '{text}' may be day or month first, so it was left out.",)
+        return datetime(*date, *_time(clock), tzinfo=_zone(clock)), ()
+    except (ValueError, OverflowError):
+        return None, (f"Its injection time '{text}' was not understood, and was left out.",)
+
+
+def shows_day_first(text: str) -> bool | None:
+    """The order that any date in the text proves, for a file that writes all of them alike."""
+    pairs = re.findall(r"(?<![\w/\\-])(\d\d?)[/-](\d\d?)[/-]\d{4}(?![\w/\\-])", text)
+    orders = {int(a) > 12 for a, b in pairs if (int(a) > 12) != (int(b) > 12)}
+    return orders.pop() if len(orders) == 1 else None
+
+
+def _date(text: str, day_first: bool | None) -> tuple[int, int, int] | None:
+    parts = _PARTS.findall(text)
+    digits = [part for part in parts if part.isdecimal()]
+    months = [m for part in parts if (m := _MONTHS.get(part[:4]) or _MONTHS.get(part[:3]))]
+    if months:
+        day, year = map(int, digits[::-1] if digits and len(digits[0]) == 4 else digits)
+        return _century(year), months[-1], day
+    first, second, last = map(int, digits)
+    if len(digits[0]) == 4:
+        return first, second, last
+    if first > 12 or second > 12 or first == second:
+        day_first = first > 12
+    elif re.search(r"\d\.\d+\.\d", text):  # with dots, the day always leads
+        day_first = True
+    if day_first is None:
+        return None
+    return (_century(last), second, first) if day_first else (_century(last), first, second)
+
+
+def _century(year: int) -> int:
+    return year if year > 99 else year + (1900 if year >= 70 else 2000)
+
+
+def _time(clock: re.Match[str]) -> tuple[int, int, int, int]:
+    hour = int(clock[1])
+    if clock[5] and hour <= 12:
+        hour = hour % 12 + (12 if clock[5] == "p" else 0)
+    return hour, int(clock[2]), int(clock[3] or 0), int((clock[4] or "").ljust(6, "0")[:6])
+
+
+def _zone(clock: re.Match[str]) -> timezone | None:
+    if clock[7]:
+        offset = timedelta(hours=int(clock[8]), minutes=int(clock[9] or 0))
+        return timezone(-offset if clock[7] == "-" else offset)
+    hours = _ZONE_HOURS.get(clock[6])
+    return None if hours is None else timezone(timedelta(hours=hours))

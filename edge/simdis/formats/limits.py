@@ -1,0 +1,76 @@
+"""How much is read, and how a reader refuses a file."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from simdis.errors import SimdisError
+
+MAX_POINTS = 10_000_000
+MAX_BYTES = 500_000_000  # of a file, of a folder's traces, and of all that a zip unpacks to
+MAX_TRACES = 100
+MIN_POINTS = 5
+HEAD_LINES = 5000  # above a table's numbers
+
+
+class Unreadable(Exception):
+    """What is wrong with a file, as a sentence without its subject: "is empty"."""
+
+
+@contextmanager
+def refusing(path: str | Path) -> Iterator[None]:
+    """Turn a reader's complaint into a refusal that names the file."""
+    try:
+        yield
+    except Unreadable as problem:
+        raise SimdisError(f"{path} {problem}.") from None
+    except FileNotFoundError:
+        raise SimdisError(f"{path} does not exist.") from None
+    except OSError as error:
+        raise SimdisError(f"{path} cannot be read: {error.strerror or error}.") from None
+
+
+def load(path: str | Path) -> bytes:
+    with open(path, "rb", buffering=0) as file:  # noqa: PTH123 (a Path costs as much as the read)
+        size = os.fstat(file.fileno()).st_size
+        check_bytes(size)
+        return file.readall() if size else _drain(file.fileno())
+
+
+def _drain(descriptor: int) -> bytes:
+    """A pipe has no size, and may have no end."""
+    data = bytearray()
+    while block := os.read(descriptor, 1 << 20):
+        data += block
+        check_bytes(len(data))
+    return bytes(data)
+
+
+def check_bytes(size: int, verb: str = "holds") -> None:
+    if size > MAX_BYTES:
+        raise Unreadable(f"{verb} more than the limit of {MAX_BYTES // 1_000_000} MB")
+
+
+def check_traces(count: int) -> None:
+    if count > MAX_TRACES:
+        raise Unreadable(f"holds more than the limit of {MAX_TRACES} traces or columns")
+
+
+def check_points(count: int) -> None:
+    if count > MAX_POINTS:
+        raise Unreadable(f"holds more than the limit of {MAX_POINTS:,} points")
+    if count < MIN_POINTS:
+        raise Unreadable(f"holds too few points for a chromatogram ({count})")
+
+
+def check_lines(text: str) -> None:
+    """Refuse a long text before any of it is parsed. Titles and remarks are allowed for."""
+    if len(text) > MAX_POINTS and (rows := text.count("\n") - HEAD_LINES) > MAX_POINTS:
+        check_points(rows)
+
+
+def check_count(found: int, declared: float) -> None:
+    if found != declared:
+        state = "is cut short" if found < declared else "is damaged"
+        raise Unreadable(f"{state}: it holds {found} points where its header says {declared:.0f}")

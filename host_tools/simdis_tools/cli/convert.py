@@ -1,0 +1,37 @@
+"""`simdis convert`: a run in any format, or from the store, to CSV or ANDI."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simdis.errors import SimdisError
+from simdis.formats import write
+from simdis_tools.cli.inputs import load_run
+from simdis_tools.cli.options import ChannelOption, DataOption, TimeUnitOption
+
+
+def convert(
+    run: Annotated[str, typer.Argument(metavar="RUN", help="A file, or a stored run's id.")],
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="OUT.csv, or OUT.cdf for ANDI.")],
+    channel: ChannelOption = None,
+    time_unit: TimeUnitOption = None,
+    data: DataOption = None,
+) -> None:
+    """Write a run as CSV (time_s, then a column a channel) or as ANDI."""
+    if out.exists() and Path(run).exists() and out.samefile(run):
+        raise SimdisError(f"{out} is the run itself: give the copy another name.")
+    chromatogram = load_run(run, data, channel, time_unit)
+    write(chromatogram, out)
+    names = [one.name for one in chromatogram.channels]
+    notes = [*chromatogram.notes, *(defect.message for defect in chromatogram.defects)]
+    if len(names) > 1 and out.suffix.casefold() == ".cdf":
+        notes.append(
+            f"ANDI holds one trace, so other programs see only {names[0]}; "
+            "--channel writes a file for another."
+        )
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+    slices = f"{len(chromatogram)} slices of {chromatogram.width_s:.6g} s"
+    print(f"Wrote {out}: {', '.join(names)}, {slices}{', emulated' * chromatogram.emulated}.")
