@@ -48,7 +48,7 @@ class Bands:
             middle = (low + high) / 2
             early = self.passed(middle) < areas
             low, high = np.where(early, middle, low), np.where(early, high, middle)
-        return (low + high) / 2
+        return high
 
     def trace(self, steps: int) -> Floats:
         """The mean voltage in each step."""

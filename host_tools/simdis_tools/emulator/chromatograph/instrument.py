@@ -112,7 +112,7 @@ class Chromatograph:
 def _run(gc: Chromatograph, material: Material) -> tuple[Floats, Truth]:
     """The noise-free signal and the truth, which are the same for every seed."""
     steps = math.ceil(gc.duration_s / STEP_S)
-    times_s = (np.arange(steps) + 0.5) * STEP_S
+    times_s = (np.arange(steps, dtype=np.float64) + 0.5) * STEP_S
     area = gc.response_vs * material.amount
     sulfur_area = (gc.sulfur_response_vs or 0) * material.sulfur_mg_kg * material.density_g_ml
     hydrocarbon = gc._bands(material.components, area)

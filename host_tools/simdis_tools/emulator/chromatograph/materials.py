@@ -22,7 +22,7 @@ DIESEL_SULFUR = {0: 196, 0.5: 206, 10: 255, 50: 312, 90: 360, 99.5: 398, 100: 40
 JET = {0: 106, 0.5: 118, 10: 160, 30: 184, 50: 203, 70: 223, 90: 250, 99.5: 290, 100: 303}
 GASOLINE = {0: -12, 0.5: -2, 10: 30, 30: 66, 50: 102, 70: 133, 90: 170, 99.5: 215, 100: 230}
 LUBE_OIL = {0: 300, 0.5: 318, 10: 398, 50: 466, 90: 528, 99.5: 580, 100: 593}
-CRUDE = {0: 20, 0.5: 33, 5: 92, 10: 133, 20: 205, 30: 268, 40: 328, 50: 390, 60: 455}
+CRUDE = {0: 30, 0.5: 43, 5: 92, 10: 133, 20: 205, 30: 268, 40: 328, 50: 390, 60: 455}
 CRUDE |= {70: 530, 80: 625, 86: 715, 87: 738}
 
 # Thiophene, benzothiophene, dibenzothiophene and benzonaphthothiophene, with equal sulfur.
@@ -48,10 +48,19 @@ def _wax(name: str, method: str) -> Material:
     return Material(name, mixture(masses), amount=0.1, solvent=CS2_AREA)
 
 
-def _diesel(name: str, sulfur_mg_kg: float, density_g_ml: float, seed: int) -> Material:
+def _with_sulfur(fuel: Material, sulfur_mg_kg: float, seed: int) -> Material:
     sulfur = oil(DIESEL_SULFUR, paraffins=0, isomers=0.6, seed=seed)
-    fuel = Material(name, oil(DIESEL, paraffins=0.2, seed=seed), amount=0.7)
-    return replace(fuel, sulfur=sulfur, sulfur_mg_kg=sulfur_mg_kg, density_g_ml=density_g_ml)
+    return replace(fuel, sulfur=sulfur, sulfur_mg_kg=sulfur_mg_kg)
+
+
+def _gas_oil(name: str) -> Material:
+    """Its sulfur is made up: the consensus is of boiling points only."""
+    return _with_sulfur(_reference(name), 380.0, seed=1)
+
+
+def _diesel(name: str, sulfur_mg_kg: float, density_g_ml: float, seed: int) -> Material:
+    fuel = Material(name, oil(DIESEL, paraffins=0.2, seed=seed), 0.7, density_g_ml=density_g_ml)
+    return _with_sulfur(fuel, sulfur_mg_kg, seed)
 
 
 _SHELF: dict[str, Callable[[str], Material]] = {
@@ -60,12 +69,12 @@ _SHELF: dict[str, Callable[[str], Material]] = {
     "paraffins": lambda name: Material(name, mixture(METHODS["D2887"].carbons), 0.1, 0.014),
     "wax-c60": partial(_wax, method="D7213"),
     "wax-c100": partial(_wax, method="D7169"),
-    "rgo1-batch1": _reference,
-    "rgo1-batch2": _reference,
-    "rgo2": _reference,
+    "rgo1-batch1": _gas_oil,
+    "rgo1-batch2": _gas_oil,
+    "rgo2": _gas_oil,
     "oil5010": lambda name: _in_cs2(_reference(name)),
     "crude": lambda name: _in_cs2(Material(name, oil(CRUDE, seed=2))),
-    "diesel": partial(_diesel, sulfur_mg_kg=420.0, density_g_ml=0.846, seed=3),
+    "diesel": partial(_diesel, sulfur_mg_kg=420.0, density_g_ml=0.85, seed=3),
     "sulfur-standard": partial(_diesel, sulfur_mg_kg=350.0, density_g_ml=0.832, seed=4),
     "sulfur-mixture": partial(Material, sulfur=SULFUR_COMPOUNDS, sulfur_mg_kg=20.0),
     "jet": lambda name: Material(name, oil(JET, paraffins=0.2, isomers=0.25, seed=5), 0.4),

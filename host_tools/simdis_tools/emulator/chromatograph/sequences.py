@@ -56,7 +56,8 @@ _D7169 = Chromatograph(
     response_vs=170,
     quench_s=(18, 30),
 )
-_GAS_OIL_RUNS = {"blank": "blank", "calibration": "paraffins", "reference": "rgo2"}
+_SET_UP = {"blank": "blank", "calibration": "paraffins"}
+_GAS_OIL_RUNS = {**_SET_UP, "reference": "rgo2"}
 _GAS_OIL = Settings(masses_g=_weighed("paraffins"))
 
 SEQUENCES: Mapping[str, Sequence] = {
@@ -84,7 +85,7 @@ SEQUENCES: Mapping[str, Sequence] = {
     "D7807": Sequence(
         replace(_D2887, sulfur_response_vs=0.18),
         5,
-        {**_GAS_OIL_RUNS, "standard": "sulfur-standard", "sample": "diesel"},
+        {**_SET_UP, "standard": "sulfur-standard", "reference": "rgo2", "sample": "diesel"},
         replace(_GAS_OIL, method="D7807"),
         Amounts(
             standard_sulfur_mg_kg=material("sulfur-standard").sulfur_mg_kg,

@@ -1,0 +1,6 @@
+"""From a run of n-paraffins to a checked calibration. docs/calibration.md says how."""
+
+from simdis.methods.paraffin_search.peaks import FoundPeak, find_peaks
+from simdis.methods.paraffin_search.table import calibrate, label_peaks
+
+__all__ = ["FoundPeak", "calibrate", "find_peaks", "label_peaks"]

@@ -1,0 +1,90 @@
+"""What the search itself has to say about a calibration run."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simdis.chromatogram import Chromatogram
+from simdis.methods.paraffin_search.labelling import Labelling, Labels, minutes
+from simdis.methods.paraffin_search.peaks import FoundPeak
+from simdis.methods.paraffin_search.plausibility import kinks, names, strays
+from simdis.result import Check, Status
+
+MERGED_WIDTH = 1.5  # times the width of the paraffins on both sides
+
+
+def search_checks(
+    run: Chromatogram, labelling: Labelling, peaks: Sequence[FoundPeak], carbons: Sequence[int]
+) -> tuple[Check, ...]:
+    labels = labelling.labels
+    return (
+        _recording(run),
+        _found(labelling, carbons),
+        _unlabelled(labels, peaks),
+        _merged(labels),
+        _saturated(labels),
+    )
+
+
+def spacing(labels: Labels) -> Check:
+    """For labels that someone gave, where the search would have refused."""
+    jumps = kinks(labels)
+    problem = f"The spacing jumps at {names(jumps)}: check the labels on each side."
+    return _count("paraffin_spacing", len(jumps), "fail", problem, "The spacing is regular.")
+
+
+def _count(name: str, count: int, status: Status, problem: str, all_well: str) -> Check:
+    return Check(name, status if count else "pass", problem if count else all_well, count, "none")
+
+
+def _recording(run: Chromatogram) -> Check:
+    problem = " ".join(defect.message for defect in run.defects) + " Run the mixture again."
+    all_well = "The mixture was recorded without a fault."
+    return _count("calibration_recording", len(run.defects), "fail", problem, all_well)
+
+
+def _found(labelling: Labelling, carbons: Sequence[int]) -> Check:
+    absent = [carbon for carbon in carbons if carbon not in labelling.labels]
+    missing = [carbon for carbon in absent if carbon not in labelling.doubtful]
+    problems = [
+        f"C{carbon} may be the peak at {minutes(peak)}, but that is not certain: give it as an "
+        "anchor if it is."
+        for carbon, peak in sorted(labelling.doubtful.items())
+    ]
+    if missing:
+        problems.append(
+            f"No peak was labelled {names(missing)}: look for one that evaporated, merged with a "
+            "neighbour or the solvent, or did not elute."
+        )
+    all_well = f"All {len(carbons)} paraffins were found."
+    return _count("paraffins_missing", len(absent), "warn", " ".join(problems), all_well)
+
+
+def _unlabelled(labels: Labels, peaks: Sequence[FoundPeak]) -> Check:
+    extra = strays(labels, peaks)
+    where = ", ".join(map(minutes, extra[:4])) + (", ..." if len(extra) > 4 else "")
+    problem = f"A peak as large as a paraffin has no label ({where}): check the list of carbons."
+    all_well = "Every large peak but the solvent has a label."
+    return _count("unlabelled_peaks", len(extra), "warn", problem, all_well)
+
+
+def _merged(labels: Labels) -> Check:
+    widths_s = np.array([peak.visible_width_s for peak in labels.values()])
+    beside_s = np.maximum(np.r_[0, widths_s[:-1]], np.r_[widths_s[1:], 0])
+    wide = widths_s > MERGED_WIDTH * beside_s
+    wide[-1] = False  # a hold at the end of the program widens the last peak
+    merged = [carbon for carbon, is_wide in zip(labels, wide, strict=True) if is_wide]
+    problem = (
+        f"{names(merged)} is far wider than its neighbours, so its time is doubtful: look for a "
+        "second peak merged with it, or an overloaded column."
+    )
+    return _count("merged_peaks", len(merged), "warn", problem, "No paraffin is unusually wide.")
+
+
+def _saturated(labels: Labels) -> Check:
+    flat = [carbon for carbon, peak in labels.items() if peak.saturated]
+    problem = (
+        f"The top of {names(flat)} is flat, so its time and area are not known: inject less, or "
+        "lower the detector's gain."
+    )
+    return _count("saturated_peaks", len(flat), "fail", problem, "No paraffin is flat-topped.")

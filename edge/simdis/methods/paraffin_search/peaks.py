@@ -1,0 +1,183 @@
+"""Find a run's peaks and measure each one."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from simdis.calibration import Peak
+from simdis.chromatogram import Chromatogram, Floats
+from simdis.errors import SimdisError
+from simdis.methods.paraffin_search import shape
+
+MIN_SIGNAL_TO_NOISE = 10  # white noise alone spans about 8 standard deviations in a long run
+MIN_SHARE_OF_TALL_PEAKS = 1e-3
+MOST_PEAKS = 400
+GIANT = 4  # times as tall as another peak, which is then skimmed off it
+BASELINE_REACH = 5  # half-height widths either side of the apex
+
+
+@dataclass(frozen=True)
+class FoundPeak:
+    """A peak with no label yet. Height and area are above its own baseline.
+
+    `width_s`, `front_s` and `back_s` are as in `Peak`, and None where a neighbour is in the way.
+    `visible_width_s` is always known: the width at half of the part that stands clear.
+    `pedestal` is how far the peak's baseline lies above the run's. A `shoulder` is on so steep a
+    flank of the solvent that only its time means much.
+    """
+
+    time_s: float
+    height: float
+    area: float
+    width_s: float | None
+    front_s: float | None
+    back_s: float | None
+    visible_width_s: float
+    pedestal: float
+    saturated: bool
+    shoulder: bool
+
+    def labelled(self, carbon: int) -> Peak:
+        if self.shoulder:
+            return Peak(carbon, self.time_s)
+        widths_s = (self.width_s, self.front_s, self.back_s)
+        return Peak(carbon, self.time_s, None, self.height, self.area, *widths_s)
+
+
+class _Top(NamedTuple):
+    """A peak's highest slice, its prominence, and its width in slices at half of that."""
+
+    place: int
+    rise: float
+    width: float
+
+
+def find_peaks(run: Chromatogram) -> tuple[FoundPeak, ...]:
+    """Every peak of the first channel that stands clear of the noise, in order of time."""
+    signal = run.signal
+    lost = np.flatnonzero(~np.isfinite(signal))
+    if len(lost):
+        raise SimdisError(
+            f"{run.label} has lost {len(lost)} of its slices, the first at "
+            f"{run.times_s[lost[0]]:.1f} s, where a peak could hide: run it again."
+        )
+    if len(signal) < 10:
+        return ()
+    least = MIN_SIGNAL_TO_NOISE * _noise(signal)
+    tops = _tops(signal, least)
+    heights = sorted((top.rise for top in tops), reverse=True)
+    if len(tops) < 2 or heights[0] < GIANT * heights[:6][-1]:
+        return _measure_all(run, np.zeros(len(signal)), tops)
+
+    giant = max(range(len(tops)), key=lambda i: tops[i].rise)
+    flanks, rising, falling = _flanks(signal, tops[giant])
+    skimmed = signal - flanks
+    riders = [
+        top
+        for top in _tops(skimmed, least)
+        if rising <= top.place <= falling or top.rise > 0.02 * (flanks[top.place] - flanks.min())
+    ]
+    peaks = _measure_all(run, flanks, riders)
+    start_s, end_s = run.times_s[[rising, falling]] - run.width_s / 2
+    whole = _measure(run, np.zeros(len(signal)), tops, giant, _valleys(signal, tops))
+    others = (peak for peak in peaks if not start_s <= peak.time_s <= end_s)
+    return tuple(sorted((whole, *others), key=lambda peak: peak.time_s))
+
+
+def _tops(signal: Floats, least_rise: float) -> list[_Top]:
+    from scipy import signal as scipy_signal
+
+    places, found = scipy_signal.find_peaks(signal, prominence=least_rise)
+    if not len(places):
+        return []
+    rises = found["prominences"]
+    ranked = np.sort(rises)[::-1]
+    kept = rises >= max(MIN_SHARE_OF_TALL_PEAKS * ranked[:6][-1], ranked[:MOST_PEAKS][-1])
+    widths, _, lefts, _ = scipy_signal.peak_widths(signal, places[kept], rel_height=0.5)
+    # Two equal slices on one top are each given the whole peak's prominence.
+    single = np.r_[True, (np.diff(lefts) != 0) | (np.diff(widths) != 0)]
+    columns = (places[kept], rises[kept], widths)
+    return list(map(_Top, *(column[single].tolist() for column in columns)))
+
+
+def _flanks(signal: Floats, giant: _Top) -> tuple[Floats, int, int]:
+    """A string pulled up under the run on each side of a giant peak, as far as its steepest places.
+
+    Above it, a shoulder with no top of its own becomes a peak. Also gives those two places.
+    """
+    from scipy.optimize import isotonic_regression
+
+    slopes = np.diff(signal)
+    reach = round(giant.width) + 1
+    first = max(giant.place - reach, 0)
+    rising = first + int(slopes[first : giant.place].argmax())
+    falling = giant.place + int(slopes[giant.place : giant.place + reach].argmin()) + 1
+    slopes[rising:falling] = slopes[rising:falling].mean()
+    for side in (slopes[:rising], slopes[falling:]):
+        if len(side):
+            side[:] = isotonic_regression(side).x  # the slopes of the lower convex hull
+    return signal[0] + np.r_[0, np.cumsum(slopes)], rising, falling
+
+
+def _noise(signal: Floats) -> float:
+    """A standard deviation, from second differences, which a smooth signal hardly has."""
+    bends = np.abs(np.diff(signal, 2))
+    # For a normal distribution the lower quartile of |x| is 0.3186 standard deviations.
+    spread = np.percentile(bends, 25) / 0.3186 / np.sqrt(6)
+    steps = np.diff(np.unique(signal))
+    last_digit = steps.min() if len(steps) else 0.0
+    return float(max(spread, last_digit / 3))
+
+
+def _valleys(signal: Floats, tops: list[_Top]) -> list[int]:
+    """The lowest slice before each top, and after the last."""
+    places = [0, *(top.place for top in tops), len(signal)]
+    return [start + int(signal[start:end].argmin()) for start, end in pairwise(places)]
+
+
+def _measure_all(run: Chromatogram, flanks: Floats, tops: list[_Top]) -> tuple[FoundPeak, ...]:
+    valleys = _valleys(run.signal - flanks, tops)
+    peaks = (_measure(run, flanks, tops, i, valleys) for i in range(len(tops)))
+    return tuple(peak for peak in peaks if peak.area > 0 and peak.height > 0)
+
+
+def _measure(
+    run: Chromatogram, flanks: Floats, tops: list[_Top], i: int, valleys: list[int]
+) -> FoundPeak:
+    """Fused peaks of like size share a baseline and are parted at the valley between them."""
+    top = tops[i]
+    reach = round(BASELINE_REACH * top.width) + 2
+    giants = [j for j, other in enumerate(tops) if other.rise > GIANT * top.rise]
+    first = max(0, top.place - reach, *(valleys[j + 1] for j in giants if j < i))
+    last = min(len(run) - 1, top.place + reach, *(valleys[j] for j in giants if j > i))
+    around = slice(first, last + 1)
+    signal = run.signal[around] - flanks[around]
+    start, end = max(first, valleys[i]), min(last, valleys[i + 1]) + 1
+    above = (signal - shape.tangent(signal, top.place - first))[start - first : end - first]
+
+    at = top.place - start
+    saturated = shape.is_flat_topped(run.signal[start:end], run.signal.max(), top.rise)
+    place, height = (float(at), float(above[at])) if saturated else shape.apex(above, at)
+    before_s, after_s, front_s, back_s = (
+        None if slices is None else slices * run.width_s
+        for share in (0.5, 0.1)
+        for slices in shape.sides(above, place, share * height)
+    )
+    # Bleed only rises and a solvent's tail only falls, so neither counts as a pedestal.
+    floor = max(run.signal[: top.place].min(), run.signal[top.place :].min())
+    outward = 1 if top.place > flanks.argmax() else -1
+    flank_fall = (flanks[top.place - outward] - flanks[top.place + outward]) / 2 * top.width
+    return FoundPeak(
+        time_s=float(run.first_time_s + (start + place - 0.5) * run.width_s),  # at slice centres
+        height=height,
+        area=float(above.sum() * run.width_s),
+        width_s=None if before_s is None or after_s is None else before_s + after_s,
+        front_s=front_s,
+        back_s=back_s,
+        visible_width_s=top.width * run.width_s,
+        pedestal=float(run.signal[top.place] - above[at] - floor),
+        saturated=saturated,
+        shoulder=bool(flank_fall > 0.5 * height),
+    )
