@@ -1,1 +1,3 @@
-"""MicroPython firmware for the simdis-edge board, and the definition of its wire protocol."""
+"""MicroPython firmware for the Pico, and the one definition of the wire protocol."""
+
+VERSION = "0.1.0"

@@ -1,0 +1,39 @@
+"""From power-up to the main loop, and from the main loop to the REPL or a reset."""
+
+import sys
+from time import ticks_diff, ticks_ms
+
+import micropython
+
+from simdis_board import watchdog
+from simdis_board.conversions import new_ring
+
+_CRASH_LOOP_MS = 10_000
+_WORKING_ROOM_BYTES = 12_000
+
+
+def boot() -> None:
+    """Returns when the host or a person asks for the REPL."""
+    micropython.alloc_emergency_exception_buf(100)
+    # These come first, while the heap still has room in one piece. The second is only held
+    # during start-up, which would otherwise leave no gap wide enough for a frame.
+    ring, working_room = new_ring(), bytearray(_WORKING_ROOM_BYTES)
+    from simdis_board.firmware import Firmware
+
+    cause = watchdog.reset_cause()
+    booted_ms = ticks_ms()
+    firmware = Firmware(ring, cause)
+    del working_room
+    try:
+        firmware.run(watchdog.start())
+    except KeyboardInterrupt:
+        pass
+    except Exception as error:
+        # Firmware that fails again straight after its restart would never let anyone in.
+        if cause == "firmware error" and 0 <= ticks_diff(ticks_ms(), booted_ms) < _CRASH_LOOP_MS:
+            raise
+        sys.print_exception(error)
+        watchdog.reset_after_crash()
+    finally:
+        watchdog.stop()
+        firmware.release()
