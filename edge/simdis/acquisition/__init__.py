@@ -1,0 +1,6 @@
+"""Recording runs from a board into the store."""
+
+from simdis.acquisition.acquisition import Acquisition
+from simdis.acquisition.open_run import LiveSlices
+
+__all__ = ["Acquisition", "LiveSlices"]

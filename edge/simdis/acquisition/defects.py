@@ -1,0 +1,111 @@
+"""What went wrong in a run, from its slices' flags and the way it ended."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simdis.acquisition.plan import Plan
+from simdis.chromatogram import Defect
+from simdis.link import Identity, Status
+from simdis_board import protocol
+
+Stretches = list[tuple[int, NDArray[Any]]]
+
+_FLAGS = (
+    (protocol.CLIPPED_1, "clipped", "The signal was at the end of its range"),
+    (protocol.CLIPPED_2, "clipped", "The second channel was at the end of its range"),
+    (protocol.CONVERTER_FAULT, "converter_fault", "The converter's data failed its check"),
+    (protocol.NO_CONVERSIONS, "no_conversions", "The converter gave nothing"),
+    (protocol.MISSED, "missed_conversions", "Conversions were missed"),
+    (protocol.STUCK, "stuck", "The converter was stuck at one value"),
+    (protocol.SPIKE, "spike", "The signal had a spike"),
+    (protocol.FLAME_OUT, "flame_out", "The signal was below the flame-out level"),
+)
+_MOST_OF_A_KIND = 20
+_CLOCKS_DIFFER_S = 1.0  # between a chromatograph's run time and the same time on the board
+_STOPPED_BY = {"contact": "The stop contact", "command": "A stop command"}
+
+
+def slice_defects(plan: Plan, stretches: Stretches) -> Iterator[Defect]:
+    """What the slices themselves show."""
+    if plan.bits < 24:
+        yield Defect(
+            "unfit_converter",
+            f"The Pico's own {plan.bits}-bit input is for a first try, and unfit for the methods.",
+        )
+    if plan.source != "pins":
+        yield Defect("test_input", f"The converter read its {plan.source} input, not the detector.")
+    expected = 0
+    for first, slices in stretches:
+        if first > expected:
+            yield _over(plan, "overflow", "The board's backlog overflowed", expected, first - 1)
+        expected = first + len(slices)
+    if not stretches:
+        return
+    numbers = np.concatenate([first + np.arange(len(slices)) for first, slices in stretches])
+    flags = np.concatenate([slices["flags"] for _, slices in stretches])
+    for bit, kind, what in _FLAGS:
+        for first, last in _spans(numbers[flags & bit != 0]):
+            yield _over(plan, kind, what, first, last)
+    interrupted = protocol.CONVERTER_FAULT | protocol.NO_CONVERSIONS | protocol.MISSED
+    if len(stretches) == 1 and not (flags & interrupted).any():
+        yield from _clock_defects(plan, stretches[0][1]["count"])
+
+
+def ending_defects(plan: Plan, status: Status) -> Iterator[Defect]:
+    """What the board says of a run that it ended."""
+    count, end_s = status.produced, status.produced / plan.rate_hz
+    allowed = _CLOCKS_DIFFER_S * plan.rate_hz if status.ending == "contact" else 0
+    if status.ending == "abort":
+        yield Defect("aborted", f"The run was aborted after {end_s:g} s.", *_rest(plan, count))
+    elif count < plan.slices - allowed or not count:
+        planned = f" of {plan.duration_s:g} s" if plan.slices else ""
+        message = f"{_STOPPED_BY[status.ending]} ended the run after {end_s:g} s{planned}."
+        yield Defect("stopped_early", message, *_rest(plan, count))
+    if status.second_start_s:
+        yield Defect(
+            "second_start",
+            f"The start contact closed {status.second_start_s:g} s into the run, so the "
+            "injection may not be at time zero.",
+        )
+
+
+def loss_defects(plan: Plan, count: int, identity: Identity) -> Iterator[Defect]:
+    """For a run that the board no longer has, of which `count` slices had come."""
+    if plan.slices and count >= plan.slices:
+        return
+    kind, cause = "run_replaced", "Another host took over the board"
+    if identity.boot != plan.boot:
+        kind, cause = "board_reset", f"The board reset (cause: {identity.reset_cause})"
+    message = f"{cause}: everything from slice {count} ({count / plan.rate_hz:g} s) on is missing."
+    yield Defect(kind, message, count, plan.slices - 1 if plan.slices else None)
+
+
+def _clock_defects(plan: Plan, counts: NDArray[Any]) -> Iterator[Defect]:
+    """The converter has a clock of its own, which is the only check on the board's crystal."""
+    expected = plan.conversion_rate_hz * len(counts) / plan.rate_hz
+    excess = int(counts.sum()) - expected
+    if abs(excess) > expected * plan.rate_tolerance + 1:
+        yield Defect(
+            "clock",
+            f"The converter's clock and the board's differ by {100 * excess / expected:+.2f} %, so "
+            "times may be wrong: check clock_hz in the board's settings.",
+        )
+
+
+def _rest(plan: Plan, count: int) -> tuple[int | None, int | None]:
+    return (count, plan.slices - 1) if count < plan.slices else (None, None)
+
+
+def _spans(numbers: NDArray[Any]) -> list[tuple[int, int]]:
+    """The first and last of each unbroken series. Past a limit, the rest count as one."""
+    breaks = np.flatnonzero(np.diff(numbers) > 1)[: _MOST_OF_A_KIND - 1] + 1
+    return [(int(part[0]), int(part[-1])) for part in np.split(numbers, breaks) if len(part)]
+
+
+def _over(plan: Plan, kind: str, what: str, first: int, last: int) -> Defect:
+    which = f"slice {first}" if first == last else f"slices {first} to {last}"
+    times = f"{first / plan.rate_hz:g} to {(last + 1) / plan.rate_hz:g} s"
+    return Defect(kind, f"{what}: {which} ({times}).", first, last)

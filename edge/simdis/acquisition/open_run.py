@@ -1,0 +1,87 @@
+"""A run that is not finished yet, between the board's backlog and the store."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from simdis.acquisition.defects import slice_defects
+from simdis.acquisition.plan import Plan
+from simdis.chromatogram import Defect, Floats
+from simdis.link import Slices, Status
+from simdis.store import Run, Store, slice_dtype
+
+# Each commit waits for the disk, and wears a memory card. The board keeps the slices meanwhile.
+_COMMIT_EVERY_S = 0.5
+_COMMIT_EVERY_SLICES = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class LiveSlices:
+    """Slices that have just been committed. `volts` is channels × slices, NaN where empty."""
+
+    run_id: int
+    first: int
+    times_s: Floats
+    volts: Floats
+
+
+class OpenRun:
+    """`received` counts the slices that have come, and `committed` those that are on disk."""
+
+    def __init__(self, store: Store, run: Run, on_slices: Callable[[LiveSlices], None]) -> None:
+        self._store = store
+        self._on_slices = on_slices
+        self.run = run
+        self.plan = Plan(**run.board)
+        self.committed = self.received = run.slice_count
+        self._waiting: list[Slices] = []
+        self._committed_s = time.monotonic()
+
+    def begin(self, status: Status) -> None:
+        """Date the injection by the board's stopwatch, since the host may have been away."""
+        if self.run.state == "armed":
+            by_board = datetime.now(UTC) - timedelta(seconds=status.elapsed_s)
+            # An emulator's stopwatch runs fast, but no run starts before it was armed.
+            injected_at = max(by_board, datetime.fromisoformat(self.plan.armed_at))
+            self._store.recording.start(self.run.id, injected_at.astimezone())
+            self.run = self._store.runs.get(self.run.id)
+
+    def take(self, stretches: list[Slices]) -> None:
+        for slices in stretches:
+            self._waiting.append(slices)
+            self.received = slices.first + len(slices)
+        overdue = time.monotonic() - self._committed_s >= _COMMIT_EVERY_S
+        if overdue or self.received - self.committed >= _COMMIT_EVERY_SLICES:
+            self.commit()
+
+    def commit(self) -> None:
+        """If the store fails, the slices stay unacknowledged, and are fetched again."""
+        waiting, self._waiting = self._waiting, []
+        if not waiting:
+            return
+        received, self.received = self.received, self.committed
+        with self._store.transaction():
+            for slices in waiting:
+                records = np.empty(len(slices), slice_dtype(self.plan.channels))
+                records["count"], records["flags"] = slices.counts, slices.flags
+                records["sums"] = slices.sums
+                self._store.recording.append(self.run.id, slices.first, records)
+        self.committed = self.received = received
+        self._committed_s = time.monotonic()
+        self._on_slices(self._live(waiting))
+
+    def finish(self, endings: Iterable[Defect]) -> Run:
+        defects = [*slice_defects(self.plan, self._store.traces.stretches(self.run)), *endings]
+        self._store.recording.finish(self.run.id, defects)
+        return self._store.runs.get(self.run.id)
+
+    def _live(self, stretches: list[Slices]) -> LiveSlices:
+        numbers = np.concatenate([one.first + np.arange(len(one)) for one in stretches])
+        counts = np.concatenate([one.counts for one in stretches])
+        sums = np.concatenate([one.sums for one in stretches])
+        scales = np.array([[channel.scale] for channel in self.run.channels], dtype=np.float64)
+        volts = sums.T / np.where(counts > 0, counts, np.nan) * scales
+        return LiveSlices(self.run.id, stretches[0].first, (numbers + 1) / self.plan.rate_hz, volts)

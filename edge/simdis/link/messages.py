@@ -1,0 +1,161 @@
+"""What a board says, decoded."""
+
+import json
+import struct
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simdis_board import protocol
+
+State = Literal["idle", "armed", "recording", "ended"]
+Ending = Literal["", "duration", "contact", "command", "abort"]
+
+_STATES: tuple[State, ...] = ("idle", "armed", "recording", "ended")
+_ENDINGS: tuple[Ending, ...] = ("", "duration", "contact", "command", "abort")
+
+
+@dataclass(frozen=True)
+class BoardChannel:
+    """`volts_per_count` is at the detector, so it allows for the gain and the divider."""
+
+    name: str
+    gain: int
+    divider: float
+    volts_per_count: float
+
+
+@dataclass(frozen=True)
+class Identity:
+    """A board since its last reset. `problem` says why it cannot record, or is empty."""
+
+    boot: int
+    firmware: str
+    runtime: str
+    board_id: str
+    emulated: bool
+    reset_cause: str
+    problem: str
+    converter: str | None
+    chip_id: int | None
+    bits: int
+    full_scale_v: float
+    conversion_rate_hz: float
+    rate_tolerance: float
+    highest_rate_hz: int
+    inputs: tuple[str, ...]
+    channels: tuple[BoardChannel, ...]
+    lines: tuple[str, ...]
+    streams: int
+
+    @classmethod
+    def decode(cls, boot: int, body: bytes) -> "Identity":
+        said = json.loads(body)
+        step_v = said["full_scale_v"] / protocol.ZERO_CODE
+        said |= {
+            "boot": boot,
+            "inputs": tuple(said["inputs"]),
+            "lines": tuple(said["lines"]),
+            "channels": tuple(
+                BoardChannel(name, gain, divider, step_v * divider / gain)
+                for name, gain, divider in said["channels"]
+            ),
+        }
+        return cls(**{field.name: said[field.name] for field in fields(cls)})
+
+
+@dataclass(frozen=True)
+class Status:
+    """A board at one moment.
+
+    `signal_v` is each channel's mean over the latest slice, which is 0.2 s between runs, and
+    `live_flags` are that slice's flags. `conversion_v` is the latest single conversion.
+    """
+
+    run: int
+    state: State
+    ending: Ending
+    start_in: bool
+    stop_in: bool
+    ready: bool
+    streams: tuple[int, ...]
+    input: str
+    problem: bool
+    live_flags: int
+    backlog_limit: int
+    produced: int
+    acknowledged: int
+    elapsed_s: float
+    second_start_s: float
+    free_heap: int
+    missed_conversions: int
+    bad_conversions: int
+    signal_v: tuple[float, ...]
+    conversion_v: tuple[float, ...]
+
+    @property
+    def holds_slices(self) -> bool:
+        """Whether a new run would cost slices that no host has committed."""
+        return self.state == "recording" or self.acknowledged < self.produced
+
+    @property
+    def flame_out(self) -> bool:
+        return bool(self.live_flags & protocol.FLAME_OUT)
+
+    @classmethod
+    def decode(cls, run: int, body: bytes, identity: Identity) -> "Status":
+        values = struct.unpack_from(protocol.STATUS_BODY, body)
+        said = dict(zip(protocol.STATUS_FIELDS, values, strict=True))
+        scales = list(enumerate((channel.volts_per_count for channel in identity.channels), 1))
+        return cls(
+            run=run,
+            state=_STATES[said["state"]],
+            ending=_ENDINGS[said["ending"]],
+            start_in=bool(said["contacts"] & protocol.START_IN),
+            stop_in=bool(said["contacts"] & protocol.STOP_IN),
+            ready=bool(said["contacts"] & protocol.READY_IN),
+            streams=tuple(bit + 1 for bit in range(8) if said["streams"] >> bit & 1),
+            input=protocol.INPUTS[said["input"]],
+            problem=bool(said["problem"]),
+            live_flags=said["live_flags"],
+            backlog_limit=said["backlog_limit"],
+            produced=said["produced"],
+            acknowledged=said["acknowledged"],
+            elapsed_s=said["elapsed_ms"] / 1000,
+            second_start_s=said["second_start_ms"] / 1000,
+            free_heap=said["free_heap"],
+            missed_conversions=said["missed_conversions"],
+            bad_conversions=said["bad_conversions"],
+            signal_v=tuple(said[f"mean_{number}"] * scale for number, scale in scales),
+            conversion_v=tuple(said[f"latest_{number}"] * scale for number, scale in scales),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Slices:
+    """Consecutive slices. `sums` is slices × channels, each the exact sum of `counts` codes."""
+
+    first: int
+    counts: NDArray[np.uint16]
+    flags: NDArray[np.uint8]
+    sums: NDArray[np.int64]
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @classmethod
+    def decode(cls, first: int, data: bytes, channels: int) -> "Slices":
+        records = np.frombuffer(data, _wire_dtype(channels))
+        counts, parts = records["count"], records["sums"]
+        sums = (parts["high"].astype(np.int64) << 8) + parts["low"]
+        sums -= counts.astype(np.int64)[:, None] * protocol.ZERO_CODE
+        return cls(first, counts, records["flags"], sums)
+
+
+@cache
+def _wire_dtype(channels: int) -> np.dtype[np.void]:
+    one_sum = np.dtype([("low", "u1"), ("high", "<u4")])
+    return np.dtype([("count", "<u2"), ("flags", "u1"), ("sums", one_sum, (channels,))])

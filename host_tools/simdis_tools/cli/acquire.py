@@ -1,0 +1,155 @@
+"""`simdis acquire`: record one run from a board into the store."""
+
+import json
+import signal
+import time
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from simdis.errors import SimdisError
+from simdis.units import parse_time_s
+from simdis_tools.cli.options import DataOption, JsonOption
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from simdis.acquisition import Acquisition
+    from simdis.store import Run
+
+
+def acquire(
+    port: Annotated[str, typer.Option(help="The board's serial port, or a socket:// address.")],
+    name: Annotated[str | None, typer.Option(help="What to call the run.")] = None,
+    role: Annotated[
+        str | None,
+        typer.Option(help="sample (the default), blank, calibration, reference, standard or qc."),
+    ] = None,
+    method: Annotated[str, typer.Option(help="The method that the run is for.")] = "D2887",
+    instrument: Annotated[
+        str | None, typer.Option(help="The chromatograph's name, if the store has several.")
+    ] = None,
+    duration: Annotated[
+        str | None,
+        typer.Option(metavar="T", help="Minutes, or 30s. Default: until stop contact or Ctrl-C."),
+    ] = None,
+    rate: Annotated[float, typer.Option(metavar="HZ", help="Slices a second, 1 to 100.")] = 10,
+    channels: Annotated[
+        int | None, typer.Option(help="1 or 2. Default: all in the board's settings.")
+    ] = None,
+    start: Annotated[
+        bool, typer.Option("--start", help="Start the chromatograph; do not wait for its contact.")
+    ] = False,
+    discard: Annotated[
+        bool, typer.Option("--discard", help="Drop a run that the board holds for another store.")
+    ] = False,
+    baud: Annotated[int, typer.Option(min=1, help="For a board on a UART.")] = 115_200,
+    give_up: Annotated[
+        str, typer.Option(metavar="T", help="How long to wait for a board that has gone away.")
+    ] = "10",
+    data: DataOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Record a run. Started again after a crash, it carries on with the same run."""
+    from rich.console import Console
+
+    from simdis.acquisition import Acquisition
+    from simdis.methods import find_method
+    from simdis.store import DEFAULT_INSTRUMENT, Declaration, Store
+
+    declared = Declaration(
+        name or "",
+        (role or "sample").lower(),
+        find_method(method).name,
+        instrument or DEFAULT_INSTRUMENT,
+    )
+    duration_s = None if duration is None else parse_time_s(duration)
+    console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
+    give_up_s = parse_time_s(give_up)
+    with Store(data) as store, Acquisition(port, store, baud=baud) as acquisition:
+        acquisition.connect()
+        if discard:
+            acquisition.discard_foreign_run()
+        if earlier := acquisition.run:
+            console.print(f"Carrying on with {_title(earlier)}.")
+            was = earlier.declared
+            same = name in (None, was.name) and (role is None or declared.role == was.role)
+            if not (same and acquisition.board_has_run):
+                _clear_away(acquisition, console, give_up_s)
+        if not acquisition.run:
+            acquisition.arm(declared, rate_hz=rate, duration_s=duration_s, channels=channels)
+        run = _follow(acquisition, console, start, give_up_s)
+    if run is None:
+        raise SimdisError("The run was cancelled before it started, so nothing was recorded.")
+    print(json.dumps(run.to_dict()) if as_json else _summary(run))
+    raise typer.Exit(1 if run.defects else 0)
+
+
+def _clear_away(acquisition: "Acquisition", console: "Console", give_up_s: float) -> None:
+    """Finish an earlier run that is not the one asked for. If it never started, forget it."""
+    if acquisition.status and acquisition.status.state == "armed":
+        acquisition.stop()
+    if run := _follow(acquisition, console, False, give_up_s):
+        console.print(_summary(run))
+
+
+def _follow(
+    acquisition: "Acquisition", console: "Console", start: bool, give_up_s: float
+) -> "Run | None":
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    # Ctrl-C is acted on between polls, so that it never lands in the middle of a commit.
+    interrupts: list[int] = []
+    before = signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
+    columns = TextColumn("{task.description}", markup=False), BarColumn()
+    heard_s = time.monotonic()
+    try:
+        with Progress(*columns, console=console, transient=True, refresh_per_second=4) as progress:
+            task = progress.add_task("", total=acquisition.planned_s)
+            while acquisition.run:
+                if interrupts:
+                    interrupts.clear()
+                    acquisition.stop()
+                    continue
+                if start:
+                    acquisition.start_if_ready()
+                if run := acquisition.poll():
+                    return run
+                if acquisition.connected:
+                    heard_s = time.monotonic()
+                elif time.monotonic() - heard_s > give_up_s:
+                    raise SimdisError(
+                        f"The board on {acquisition.port} did not come back: run this again once "
+                        "it has, to carry on with the run."
+                    )
+                doing = _doing(acquisition, start)
+                progress.update(task, completed=acquisition.recorded_s, description=doing)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    return None
+
+
+def _doing(acquisition: "Acquisition", start: bool) -> str:
+    status = acquisition.status
+    if not (status and acquisition.connected):
+        return f"{acquisition.link_error} Trying again."
+    signal_mv = " ".join(f"{volts * 1000:9.3f} mV" for volts in status.signal_v)
+    if status.state == "armed":
+        return f"Waiting for {'the ready line' if start else 'the start contact'} {signal_mv}"
+    planned = f" of {acquisition.planned_s / 60:.2f}" if acquisition.planned_s else ""
+    return f"Recording {acquisition.recorded_s / 60:.2f}{planned} min {signal_mv}"
+
+
+def _title(run: "Run") -> str:
+    declared = run.declared
+    facts = filter(None, (declared.name, declared.role, "emulated" * run.emulated))
+    return f"run {run.id} ({', '.join(facts)})"
+
+
+def _summary(run: "Run") -> str:
+    width_s = run.width_s or 1
+    lines = [
+        f"Stored {_title(run)}: {run.slice_count} slices at {1 / width_s:g} Hz, "
+        f"{run.slice_count * width_s / 60:.2f} min, {run.state}."
+    ]
+    return "\n".join(lines + [f"  {defect.message}" for defect in run.defects])
