@@ -1,0 +1,158 @@
+"""`simdis emulate`: a chromatograph and a board in software, on a serial port."""
+
+import json
+import math
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from simdis.errors import SimdisError
+
+if TYPE_CHECKING:
+    from simdis_tools.emulator.chromatograph import Injection
+
+# The lowest rates that still fill slices of 100 Hz, so that the emulator has least to do.
+_CONVERSION_RATES_HZ = {"ads131m02": 250, "ads1220": 330, "pico": 250}
+
+
+def emulate(
+    materials: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[MATERIAL]...",
+            help="What to inject, in turn. Default: the method's blank, calibration and oils.",
+        ),
+    ] = None,
+    method: Annotated[
+        str, typer.Option(help="The set-up: D2887, D2887B, D7213, D7169, D7807 or short.")
+    ] = "D2887",
+    replay: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Replay a chromatogram instead. Repeat for several."),
+    ] = None,
+    volts_per_unit: Annotated[
+        float | None,
+        typer.Option(help="The scale of replayed files. Default: the tallest point becomes 1 V."),
+    ] = None,
+    speed: Annotated[
+        str, typer.Option(metavar="FACTOR|max", help="How much faster than real time runs go.")
+    ] = "1",
+    converter: Annotated[
+        Literal["ads131m02", "ads1220", "pico"], typer.Option(help="The board's converter.")
+    ] = "ads131m02",
+    settings: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A settings.json for the board.")
+    ] = None,
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KIND[,at=T,for=T,size=X,run=N]", help="A fault. Repeat for more."),
+    ] = None,
+    scenario: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A TOML file of faults.")
+    ] = None,
+    autostart: Annotated[
+        bool, typer.Option(help="Inject whenever the board is armed, as an autosampler would.")
+    ] = True,
+    seed: Annotated[int, typer.Option(min=0, help="Decides the noise and the board's id.")] = 0,
+    port: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="The name to give the port.")
+    ] = None,
+) -> None:
+    """Run the firmware against an emulated chromatograph, and print its serial port."""
+    from simdis_tools.emulator import EmulatedBoard, read_scenario
+    from simdis_tools.emulator.faults import parse_fault
+
+    if replay and materials:
+        raise SimdisError("Give materials or --replay, not both.")
+    faults = [*map(parse_fault, fault or []), *(read_scenario(scenario) if scenario else [])]
+    if replay:
+        nth, fitting = _replays(replay, volts_per_unit)
+    else:
+        nth, fitting = _materials(method, materials or [], seed)
+    numbers = count()
+
+    def next_injection(streams: tuple[int, ...]) -> "Injection":
+        injection = nth(next(numbers))
+        print(f"Injecting {injection.name} ({injection.duration_s / 60:.1f} min).", file=sys.stderr)
+        return injection
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with (
+        suppress(KeyboardInterrupt),
+        EmulatedBoard(
+            next_injection,
+            settings=_board_settings(converter, fitting, settings),
+            speed=_speed(speed),
+            faults=faults,
+            autostart=autostart,
+            seed=seed,
+            port=port,
+        ) as board,
+    ):
+        print(board.port, flush=True)
+        print(
+            f"An emulated board is running on {board.interpreter}; Ctrl-C ends it. Try:\n"
+            f"  simdis acquire --port {board.port}",
+            file=sys.stderr,
+        )
+        board.wait()
+
+
+Source = tuple[Callable[[int], "Injection"], dict[str, Any]]  # the nth injection; board settings
+
+
+def _materials(method: str, names: list[str], seed: int) -> Source:
+    from simdis_tools.emulator.chromatograph import material, sequence
+
+    chosen = sequence(method)
+    turns = [material(name) for name in names or chosen.runs.values()]
+    gc = chosen.chromatograph
+    fitting = {"channels": [{"name": name} for name in gc.channels], "flame_out_v": gc.offset_v / 2}
+    return lambda number: gc.inject(turns[number % len(turns)], seed + number), fitting
+
+
+def _replays(paths: list[Path], volts_per_unit: float | None) -> Source:
+    import numpy as np
+
+    from simdis.formats import read
+    from simdis_tools.emulator.chromatograph import replay
+
+    runs = [run.select(*(1, 2)[: len(run.channels)]) for run in map(read, paths)]
+    if volts_per_unit is None:
+        # One scale for all, or a blank would no longer fit its sample.
+        tallest = max(np.nanmax(np.abs(c.signal)) for run in runs for c in run.channels)
+        volts_per_unit = 1 / float(tallest or 1)
+    turns = [replay(run, volts_per_unit) for run in runs]
+    channels = min(len(run.channels) for run in runs)
+    return lambda number: turns[number % len(turns)], {"channels": [{}] * channels}
+
+
+def _board_settings(converter: str, fitting: dict[str, Any], path: Path | None) -> dict[str, Any]:
+    from simdis.formats.text import read_text
+
+    given: Any = {}
+    if path:
+        try:
+            given = json.loads(read_text(path))
+        except ValueError as error:
+            raise SimdisError(f"{path} is not valid JSON: {error}.") from None
+        if not isinstance(given, dict):
+            raise SimdisError(f"{path} must hold one JSON object of the board's settings.")
+    converter = str(given.get("converter", converter))
+    if converter == "ads1220":
+        fitting = fitting | {"channels": fitting["channels"][:1]}
+    rate_hz = _CONVERSION_RATES_HZ.get(converter, 250)
+    return {"converter": converter, "conversion_rate_hz": rate_hz, **fitting, **given}
+
+
+def _speed(typed: str) -> float:
+    try:
+        return math.inf if typed.lower() == "max" else float(typed.lower().removesuffix("x"))
+    except ValueError:
+        raise SimdisError(f"'{typed}' is not a speed: give a factor such as 20, or max.") from None

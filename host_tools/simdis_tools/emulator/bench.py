@@ -1,0 +1,178 @@
+"""The board, the chromatograph and the cable, moved along together one step at a time."""
+
+import math
+import os
+import select
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from simdis_board.settings import RESCUE_PIN
+from simdis_tools.emulator.cable import Cable
+from simdis_tools.emulator.detector import Detector
+from simdis_tools.emulator.faults import Fault
+from simdis_tools.emulator.hardware import orders
+from simdis_tools.emulator.pace import LONGEST_STEP_US, Pace, Wiretap
+from simdis_tools.emulator.process import FirmwareProcess, Interpreter, Report
+from simdis_tools.emulator.remote import NextInjection, Remote
+from simdis_tools.emulator.timeline import Timeline
+
+_AUTOSAMPLER_S = 0.5
+_LASTING = {"dead-converter": orders.DEAD_CONVERTER, "converter-crc": orders.CORRUPT_DATA}
+_SUDDEN = {"converter-reset": orders.CONVERTER_RESET, "hang": orders.HANG, "crash": orders.CRASH}
+
+
+@dataclass(frozen=True)
+class Setup:
+    next_injection: NextInjection
+    wiring: dict[str, Any]
+    faults: Sequence[Fault]
+    speed: float
+    autostart: bool
+    cool_down_s: float
+    interpreter: Interpreter
+    seed: int
+
+
+class Bench:
+    """For one thread. `report` is None while the firmware is busy, and time then stands still."""
+
+    def __init__(self, setup: Setup, flash: Path, port: Path) -> None:
+        self._setup = setup
+        self._flash = flash
+        self.timeline = timeline = Timeline()
+        self._detector = Detector(timeline, setup.wiring, setup.seed)
+        self.remote = Remote(
+            timeline,
+            self._detector,
+            setup.wiring,
+            setup.next_injection,
+            setup.faults,
+            setup.cool_down_s,
+        )
+        self.cable = Cable(port, setup.seed)
+        self._pace = Pace()
+        self.hurry_until_us = 0
+        self.boots = self._autostarted_run = 0
+        self.at_repl = False
+        self._boot(scratch=None, rescue=False)
+
+    def close(self) -> None:
+        self._process.end()
+        self.cable.pull()
+
+    def reset(self, *, scratch: int | None = None, rescue: bool = False) -> None:
+        """With no `scratch`, the watchdog's register, this is a loss of power."""
+        self._process.end()
+        if self._setup.wiring["transport"] == "usb":
+            self.cable.pull()
+        self.remote.see_outputs(0, 0)
+        self._boot(scratch, rescue)
+
+    def turn(self, interruption_fd: int) -> None:
+        """Take a step if one is due, then wait for the firmware, the host or the clock."""
+        wait_s = self._step_if_due(self.report) if self.report else None
+        self._wait(interruption_fd, wait_s)
+
+    def _boot(self, scratch: int | None, rescue: bool) -> None:
+        setup = self._setup
+        state = {
+            "now_us": self.timeline.now_us,
+            "pulled_low": self.remote.pulled_low() | rescue << RESCUE_PIN,
+            "scratch": scratch,
+            "board_id": f"e0{setup.seed % 2**56:014x}",
+        }
+        wires = ("converter", "clock_hz", "transport", "clock_pin", "cs_pin", "drdy_pin")
+        state |= {key: setup.wiring[key] for key in (*wires, "sck_pin", "mosi_pin", "miso_pin")}
+        self._process = FirmwareProcess(self._flash, setup.interpreter, state)
+        self._wiretap = Wiretap()
+        self._host_spoke = False
+        self.report: Report | None = None
+        self.boots += 1
+
+    def _speed(self) -> float:
+        """Real time while nothing is going on, and while the host has to catch up."""
+        timeline, wiretap, speed = self.timeline, self._wiretap, self._setup.speed
+        if timeline.now_us < self.hurry_until_us:
+            return math.inf
+        if not (self.remote.busy or wiretap.recording):
+            return 1
+        cut_off = self.remote.busy and (timeline.active("stall") or timeline.active("unplug"))
+        behind = wiretap.host_is_behind(timeline.now_us, self._detector.edge_us)
+        return 1 if speed == math.inf and behind and not cut_off else speed
+
+    def _step_if_due(self, report: Report) -> float | None:
+        timeline = self.timeline
+        if timeline.take("reset"):
+            self.reset()
+            return None
+        self._autostart()
+        self.remote.suffer_faults()
+        most_us = int(min(timeline.next_event_us() - timeline.now_us, LONGEST_STEP_US))
+        needed_us = max(report.wake_us - timeline.now_us, 1) if self._host_spoke else 0
+        step_us, wait_s = self._pace.plan(self._speed(), most_us, needed_us)
+        if wait_s:
+            return wait_s
+        until_us = timeline.now_us + step_us
+        self._host_spoke = self._host_spoke and until_us < report.wake_us
+        rows = self._detector.conversions(until_us, report.period_ns)
+        mishaps = sum(bit for kind, bit in _LASTING.items() if timeline.active(kind))
+        mishaps += sum(bit for kind, bit in _SUDDEN.items() if timeline.take(kind))
+        timeline.advance(until_us)
+        self._process.step(until_us, rows, self.remote.pulled_low(), mishaps)
+        self.report = None
+        return None
+
+    def _autostart(self) -> None:
+        wiretap = self._wiretap
+        waiting = wiretap.armed and wiretap.run != self._autostarted_run
+        if self._setup.autostart and waiting and self.remote.ready:
+            self._autostarted_run = wiretap.run
+            self.timeline.after(_AUTOSAMPLER_S, self._inject_if_armed)
+
+    def _inject_if_armed(self) -> None:
+        if self._wiretap.armed:
+            self.remote.start()
+
+    def update_cable(self) -> None:
+        if self.timeline.active("unplug"):
+            self.cable.pull()
+        else:
+            self.cable.plug()
+        self.cable.noise = self.timeline.amount("line-noise")
+
+    def _wait(self, interruption_fd: int, wait_s: float | None) -> None:
+        cable, process = self.cable, self._process
+        self.update_cable()
+        waiting = select.poll()
+        waiting.register(interruption_fd, select.POLLIN)
+        waiting.register(process.control, select.POLLIN)
+        if not self.timeline.active("stall"):
+            waiting.register(process.serial, select.POLLIN)
+            if cable.fd is not None:
+                waiting.register(cable.fd, select.POLLIN | select.POLLOUT * bool(cable.for_host))
+        ready = dict(waiting.poll(wait_s and wait_s * 1000))
+        if interruption_fd in ready:
+            os.read(interruption_fd, 4096)
+        if process.serial.fileno() in ready:
+            data = process.serial.recv(1 << 16)
+            self._wiretap.hear(data, self.timeline.now_us)
+            cable.to_host(data)
+        if cable.fd in ready:
+            cable.to_host()
+            if data := cable.from_host():
+                self._host_spoke = True
+                with suppress(BlockingIOError):  # a hung board reads nothing
+                    process.serial.send(data)
+        if process.control.fileno() in ready:
+            self._hear(process.report())
+
+    def _hear(self, report: Report) -> None:
+        if report.state == orders.RESETTING:
+            self.reset(scratch=report.wake_us)
+            return
+        self.report = report
+        self.at_repl = report.state == orders.AT_REPL
+        self.remote.see_outputs(report.driven_high, report.driven_low)

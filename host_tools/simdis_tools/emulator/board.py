@@ -1,0 +1,237 @@
+"""The emulated board as a Python object."""
+
+import json
+import math
+import os
+import queue
+import tempfile
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Future
+from itertools import cycle
+from pathlib import Path
+from typing import Any, Self
+
+from simdis.errors import SimdisError
+from simdis_board import settings as board_settings
+from simdis_tools.emulator.bench import Bench, Setup
+from simdis_tools.emulator.chromatograph import Injection
+from simdis_tools.emulator.faults import Fault
+from simdis_tools.emulator.process import Interpreter, best_interpreter, fill_flash
+from simdis_tools.emulator.remote import NextInjection
+
+# 62.5 conversions a second: enough for slices of up to 50 Hz, at a sixteenth of the usual work.
+QUICK_SETTINGS: Mapping[str, Any] = {"clock_hz": 2_048_000, "conversion_rate_hz": 62}
+
+
+class EmulatedBoard:
+    """The real firmware between an emulated chromatograph and the serial port `port`.
+
+    `injections` are run in turn, over and over; or it is a function that is given the numbers of
+    the stream outputs that are on, at each start. `settings` go into the board's settings file,
+    and `wiring` holds any of the same keys for which the hardware differs from that file.
+    `speed` is a multiple of real time, and `math.inf` is as fast as the host can follow.
+    With `autostart`, an autosampler injects whenever the board has been armed.
+    """
+
+    def __init__(
+        self,
+        injections: Iterable[Injection] | NextInjection,
+        *,
+        settings: Mapping[str, Any] | None = None,
+        wiring: Mapping[str, Any] | None = None,
+        speed: float = math.inf,
+        faults: Iterable[Fault] = (),
+        autostart: bool = False,
+        cool_down_s: float = 1.0,
+        interpreter: Interpreter | None = None,
+        seed: int = 0,
+        port: str | Path | None = None,
+    ) -> None:
+        if os.name != "posix":
+            raise SimdisError("The emulated board needs Linux or macOS; on Windows, use WSL.")
+        if not speed > 0:
+            raise SimdisError(f"The emulator's speed must be above zero, not {speed:g}.")
+        given = {**(settings or {}), "emulated": True}
+        self.interpreter = interpreter or best_interpreter()
+        setup = Setup(
+            next_injection=injections if callable(injections) else _in_turn(injections),
+            wiring=_wiring(given, wiring or {}),
+            faults=tuple(faults),
+            speed=speed,
+            autostart=autostart,
+            cool_down_s=cool_down_s,
+            interpreter=self.interpreter,
+            seed=abs(seed),
+        )
+        self._folder = tempfile.TemporaryDirectory(prefix="simdis-board-")
+        self.flash = Path(self._folder.name, "flash")
+        self.port = str(Path(port or Path(self._folder.name, "port")).absolute())
+        if os.path.lexists(self.port):
+            self._folder.cleanup()
+            raise SimdisError(f"{self.port} exists already: remove it, or name another port.")
+        fill_flash(self.flash)
+        (self.flash / board_settings.FILE_NAME).write_text(json.dumps(given))
+        self._bench = Bench(setup, self.flash, Path(self.port))
+        self._calls: queue.SimpleQueue[tuple[Callable[[], object], Future[None]]]
+        self._calls = queue.SimpleQueue()
+        self._wake_fd, self._waker_fd = os.pipe()
+        self._ended: Future[None] = Future()
+        self._closing = False
+        self._thread = threading.Thread(target=self._run, name="emulated board", daemon=True)
+        self._thread.start()
+        try:
+            self._call(int)
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Raises whatever stopped the emulator early, such as an error in `injections`."""
+        if not self._closing:
+            self._closing = True
+            os.write(self._waker_fd, b".")
+            self._thread.join()
+            os.close(self._wake_fd)
+            os.close(self._waker_fd)
+            self._folder.cleanup()
+            self._ended.result()
+
+    def wait(self) -> None:
+        """Block until the emulator is closed or fails."""
+        self._ended.result()
+
+    @property
+    def time_s(self) -> float:
+        """Emulated seconds since the emulator was made."""
+        return self._bench.timeline.elapsed_s
+
+    @property
+    def ready(self) -> bool:
+        return self._bench.remote.ready
+
+    @property
+    def starts(self) -> int:
+        """How often the chromatograph was told to start while it was ready."""
+        return self._bench.remote.starts
+
+    @property
+    def streams(self) -> tuple[int, ...]:
+        """The stream outputs that are on, numbered from 1."""
+        return self._bench.remote.streams
+
+    @property
+    def boots(self) -> int:
+        return self._bench.boots
+
+    @property
+    def at_repl(self) -> bool:
+        """Whether the firmware has left. Ctrl-D or `reset` starts it again."""
+        return self._bench.at_repl
+
+    @property
+    def damaged_bytes(self) -> int:
+        """How many bytes the fault `line-noise` has flipped, dropped or inserted."""
+        return self._bench.cable.damaged_bytes
+
+    def press_start(self) -> None:
+        """Start the chromatograph from its own panel. One that is not ready ignores this."""
+        self._call(self._bench.remote.start)
+
+    def inject(self, *faults: Fault) -> None:
+        """Begin faults now, or `at_s` from now."""
+
+        def begin() -> None:
+            for fault in faults:
+                self._bench.timeline.add(fault, scheduled=False)
+
+        self._call(begin)
+
+    def schedule(self, *faults: Fault) -> None:
+        """Replace the faults that are timed from the start of the injections to come."""
+        self._call(lambda: setattr(self._bench.remote, "faults", list(faults)))
+
+    def clear_faults(self) -> None:
+        """End every fault that is in force or pending in this injection."""
+        self._call(lambda: self._bench.timeline.clear(scheduled_only=False))
+
+    def reset(self, *, rescue: bool = False) -> None:
+        """Switch the board off and on, with the rescue jumper in place if `rescue`."""
+        self._call(lambda: self._bench.reset(rescue=rescue))
+        self._call(int)
+
+    def advance(self, duration_s: float) -> None:
+        """Let emulated time pass at full speed, whatever the host does, and wait until it has."""
+        bench = self._bench
+
+        def hurry() -> None:
+            bench.hurry_until_us = bench.timeline.now_us + round(duration_s * 1e6)
+            bench.timeline.after(duration_s, passed.set)
+
+        passed = threading.Event()
+        self._call(hurry)
+        while not passed.wait(0.1):
+            self._check_running()
+        self._call(int)
+
+    def _call(self, action: Callable[[], object]) -> None:
+        """Do something on the emulator's thread, at a moment when the firmware is asleep."""
+        self._check_running()
+        done: Future[None] = Future()
+        self._calls.put((action, done))
+        os.write(self._waker_fd, b".")
+        while True:
+            try:
+                return done.result(0.1)
+            except TimeoutError:
+                self._check_running()
+
+    def _check_running(self) -> None:
+        if self._ended.done():
+            self._ended.result()
+            raise SimdisError("The emulated board is closed.")
+
+    def _run(self) -> None:
+        bench = self._bench
+        try:
+            try:
+                while not self._closing:
+                    while bench.report and not self._calls.empty():
+                        action, done = self._calls.get()
+                        action()
+                        bench.update_cable()
+                        done.set_result(None)
+                    bench.turn(self._wake_fd)
+            finally:
+                bench.close()
+        except Exception as error:
+            self._ended.set_exception(error)
+        else:
+            self._ended.set_result(None)
+
+
+def _in_turn(injections: Iterable[Injection]) -> NextInjection:
+    turns = cycle(injections)
+
+    def next_injection(streams: tuple[int, ...]) -> Injection:
+        for injection in turns:
+            return injection
+        raise SimdisError("The emulated chromatograph was started, but has nothing to inject.")
+
+    return next_injection
+
+
+def _wiring(given: dict[str, Any], differences: Mapping[str, Any]) -> dict[str, Any]:
+    """A bad settings file is for the firmware to report, so it gets the plainest hardware."""
+    try:
+        return board_settings.complete({**given, **differences})
+    except board_settings.SettingsError as error:
+        if differences:
+            raise SimdisError(str(error)) from None
+        return board_settings.fallback(given)

@@ -1,0 +1,85 @@
+"""The conversions of each step of time: when they happen, and the voltage that each one sees."""
+
+import math
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simdis_tools.emulator.chromatograph import Injection
+from simdis_tools.emulator.hardware.orders import COLUMNS
+from simdis_tools.emulator.timeline import Timeline
+
+_BLOCK = 2048
+_IDLE_V = 0.005
+_BEYOND_FULL_SCALE_NV = 3_600_000_000
+_PHASE = 0.25  # of a period, so that the conversion after a start edge never looks late
+
+
+class Detector:
+    """Conversions are laid out from the start edge, so a run is the same whenever it starts."""
+
+    def __init__(self, timeline: Timeline, wiring: dict[str, Any], seed: int) -> None:
+        self._timeline = timeline
+        self._dividers = [channel["divider"] for channel in wiring["channels"]]
+        self._own_clock = wiring["converter"] != "pico"
+        self._seed = seed
+        self._last = np.zeros(COLUMNS, np.int64)
+        self.start(None)
+
+    def start(self, injection: Injection | None) -> None:
+        self._injection = injection
+        self.edge_us = self._timeline.now_us
+        self.board_speed = 1 + self._timeline.amount("clock")
+        converter_speed = 1 + self._timeline.amount("converter-clock")
+        self._stretch = self.board_speed / converter_speed if self._own_clock else 1.0
+        self._cached: tuple[tuple[float, int], NDArray[np.int64]] | None = None
+
+    def conversions(self, until_us: int, period_ns: int) -> NDArray[np.int64]:
+        """Rows as hardware/orders.py describes them, from now up to and including `until_us`."""
+        timeline = self._timeline
+        pieces = [np.empty((0, COLUMNS), np.int64)]
+        if period_ns and not timeline.active("dead-converter"):
+            period_us = period_ns / 1000 * self._stretch
+            first, end = (
+                math.ceil((time_us + 1 - self.edge_us) / period_us - _PHASE)
+                for time_us in (timeline.now_us, until_us)
+            )
+            for block in range(first // _BLOCK, (end - 1) // _BLOCK + 1):
+                rows = self._block(period_us, block)
+                pieces.append(rows[max(first - block * _BLOCK, 0) : end - block * _BLOCK])
+        rows = np.concatenate(pieces)
+        if len(rows):
+            self._disturb(rows)
+            self._last = rows[-1]
+        return rows
+
+    def _block(self, period_us: float, block: int) -> NDArray[np.int64]:
+        if self._cached and self._cached[0] == (period_us, block):
+            return self._cached[1]
+        ends_us = (np.arange(block * _BLOCK, (block + 1) * _BLOCK) + _PHASE) * period_us
+        rows = np.zeros((_BLOCK, COLUMNS), np.int64)
+        rows[:, 0] = self.edge_us + ends_us.astype(np.int64)
+        volts, name = np.full((2, _BLOCK), _IDLE_V), ""
+        if self._injection:
+            # A conversion stands for the middle of its period.
+            volts = self._injection.volts((ends_us - period_us / 2) / 1e6 / self.board_speed)
+            name = self._injection.name
+        for column, (channel_v, divider) in enumerate(zip(volts, self._dividers, strict=False), 1):
+            rows[:, column] = np.rint(channel_v * 1e9 / divider)
+        random = np.random.default_rng([self._seed, zlib.crc32(name.encode()), block])
+        rows[:, 3:] = np.rint(1000 * random.standard_normal((_BLOCK, 2)))
+        self._cached = (period_us, block), rows
+        return rows
+
+    def _disturb(self, rows: NDArray[np.int64]) -> None:
+        timeline = self._timeline
+        if timeline.active("flame-out"):
+            rows[:, 1] = 0
+        if timeline.active("saturation"):
+            rows[:, 1:3] = _BEYOND_FULL_SCALE_NV
+        if spike := timeline.take("spike"):
+            rows[0, 1] += round(spike.amount * 1e9 / self._dividers[0])
+        if timeline.active("stuck-converter"):
+            rows[:, 1:] = self._last[1:]

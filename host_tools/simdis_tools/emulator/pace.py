@@ -1,0 +1,67 @@
+"""How fast emulated time runs."""
+
+import math
+import struct
+import time
+import zlib
+
+from simdis_board import protocol
+
+LONGEST_STEP_US = 400_000  # well inside what the firmware's ring of conversions holds
+_QUIET_STEP_S = 0.05
+
+
+class Pace:
+    """Keeps count of the emulated time that the wall clock has earned and no step has spent."""
+
+    def __init__(self) -> None:
+        self._earned_us = 0.0
+        self._wall_s = time.monotonic()
+
+    def plan(self, speed: float, most_us: int, needed_us: int) -> tuple[int, float]:
+        """The step to take now, or else the seconds to wait. `needed_us` cannot wait."""
+        before_s, self._wall_s = self._wall_s, time.monotonic()
+        if speed == math.inf:
+            self._earned_us = 0
+            return most_us, 0
+        earned_us = self._earned_us + (self._wall_s - before_s) * speed * 1e6
+        self._earned_us = min(earned_us, speed * 1e6)
+        worthwhile_us = min(most_us, math.ceil(_QUIET_STEP_S * speed * 1e6))
+        if self._earned_us < worthwhile_us and not needed_us:
+            return 0, (worthwhile_us - self._earned_us) / speed / 1e6
+        step_us = min(max(int(self._earned_us), needed_us, 1), most_us)
+        self._earned_us = max(self._earned_us - step_us, -LONGEST_STEP_US)
+        return step_us, 0
+
+
+class Wiretap:
+    """Reads the board's status as it goes by, to tell whether the host is keeping up."""
+
+    def __init__(self) -> None:
+        self._decoder = protocol.Decoder(zlib.crc32)
+        self._status = dict.fromkeys(protocol.STATUS_FIELDS, 0)
+        self._heard_us = 0
+        self.run = 0
+
+    @property
+    def recording(self) -> bool:
+        return self._status["state"] == protocol.RECORDING
+
+    @property
+    def armed(self) -> bool:
+        return self._status["state"] == protocol.ARMED and not self._status["input"]
+
+    def hear(self, data: bytes, now_us: int) -> None:
+        for _, kind, _, run, body in self._decoder.feed(data):
+            if kind == protocol.STATUS:
+                values = struct.unpack(protocol.STATUS_BODY, body)
+                self._status = dict(zip(protocol.STATUS_FIELDS, values, strict=True))
+                self.run, self._heard_us = run, now_us
+
+    def host_is_behind(self, now_us: int, start_edge_us: int) -> bool:
+        """Whether the board's backlog is half full, or would be by now."""
+        status = self._status
+        since_us = self._heard_us if self.recording else max(self._heard_us, start_edge_us)
+        produced = status["produced"] + (now_us - since_us) * status["rate_hz"] / 1e6
+        waiting = produced - status["acknowledged"]
+        return (self.recording or self.armed) and waiting > status["backlog_limit"] / 2

@@ -1,0 +1,103 @@
+"""The chromatograph's remote socket: ready, start and stop, and the stream valves."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from simdis_tools.emulator.chromatograph import Injection
+from simdis_tools.emulator.detector import Detector
+from simdis_tools.emulator.faults import Fault
+from simdis_tools.emulator.timeline import Timeline
+
+NextInjection = Callable[[tuple[int, ...]], Injection]
+
+_CONTACT_S = 0.12  # as the start relay of Agilent's remote socket
+_BOUNCES = (0.1, 0.25, 0.3, 0.6, 0.8, 1.0)  # shares of the bounce time; an even number of them
+
+
+class Remote:
+    """A chromatograph that is ready, runs for as long as its injection lasts, and cools down."""
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        detector: Detector,
+        wiring: dict[str, Any],
+        next_injection: NextInjection,
+        faults: Sequence[Fault],
+        cool_down_s: float,
+    ) -> None:
+        self._timeline = timeline
+        self._detector = detector
+        self._wiring = wiring
+        self._next_injection = next_injection
+        self._cool_down_s = max(cool_down_s, 2 * _CONTACT_S)
+        self._closed = {"start_in": False, "stop_in": False}
+        self._start_out = False
+        self.faults = list(faults)
+        self.streams: tuple[int, ...] = ()
+        self.starts = 0
+        self.busy = False
+
+    @property
+    def ready(self) -> bool:
+        return not (self.busy or self._timeline.active("not-ready"))
+
+    def see_outputs(self, high: int, low: int) -> None:
+        """Follow the pins that the board drives."""
+        wiring, driven = self._wiring, {"high": high, "low": low}
+        self.streams = tuple(
+            number
+            for number, pin in enumerate(wiring["stream_pins"], 1)
+            if driven[wiring["stream_active"]] >> pin & 1
+        )
+        pin, was_on = wiring["start_out_pin"], self._start_out
+        self._start_out = pin is not None and bool(driven[wiring["start_out_active"]] >> pin & 1)
+        if self._start_out and not was_on:
+            self.start()
+
+    def pulled_low(self) -> int:
+        """The board's inputs that are low, a bit for each pin."""
+        wiring = self._wiring
+        return sum(
+            1 << wiring[f"{line}_pin"]
+            for line, active in {**self._closed, "ready_in": self.ready}.items()
+            if wiring[f"{line}_pin"] is not None and active == (wiring[f"{line}_active"] == "low")
+        )
+
+    def start(self) -> None:
+        if not self.ready:
+            return
+        timeline = self._timeline
+        self.starts += 1
+        timeline.clear(scheduled_only=True)
+        for fault in self.faults:
+            if fault.run in (None, self.starts):
+                timeline.add(fault, scheduled=True)
+        if timeline.active("no-start"):
+            return
+        injection = self._next_injection(self.streams)
+        self._detector.start(injection)
+        self.busy = True
+        self.press("start_in")
+        duration_s = injection.duration_s * self._detector.board_speed
+        timeline.after(duration_s, partial(self.press, "stop_in"))
+        timeline.after(duration_s + self._cool_down_s, partial(setattr, self, "busy", False))
+
+    def press(self, line: str) -> None:
+        bounce_s = self._timeline.amount("bounce")
+        for begins_s, closed in ((0, True), (_CONTACT_S, False)):
+            self._set_after(begins_s, line, closed)
+            for number, share in enumerate(_BOUNCES if bounce_s else ()):
+                self._set_after(begins_s + share * bounce_s, line, closed == bool(number % 2))
+
+    def suffer_faults(self) -> None:
+        if glitch := self._timeline.take("glitch"):
+            for line in [line for line, closed in self._closed.items() if not closed]:
+                self._set_after(0, line, True)
+                self._set_after(glitch.amount, line, False)
+        if self._timeline.take("early-stop"):
+            self.press("stop_in")
+
+    def _set_after(self, delay_s: float, line: str, closed: bool) -> None:
+        self._timeline.after(delay_s, partial(self._closed.__setitem__, line, closed))
