@@ -108,15 +108,14 @@ def trimmed_mean(values: Floats) -> float:
 
 
 def noise_of(signal: Floats) -> float:
-    """The noise's standard deviation, from the quieter third of some 250 second differences."""
-    step = max(1, len(signal) // 250)
-    if len(signal) < 7:
-        return 0.0
-    # Three slices apart, because a detector's filter makes neighbours alike.
+    """The noise's standard deviation, in the quietest sixteenth of the run that has any."""
+    # Second differences over three slices, because a detector's filter makes neighbours alike.
+    step = max(1, (len(signal) - 6) // 400)
     bends = np.abs(signal[:-6:step] + signal[6::step] - 2 * signal[3:-3:step])
-    third = len(bends) // 3
-    bends.partition(third)
-    return float(bends[third]) / (0.431 * math.sqrt(6))
+    size = min(len(bends), max(25, len(bends) // 16))
+    sums: list[float] = bends[: len(bends) // size * size].reshape(-1, size).sum(axis=1).tolist()
+    # The least of many means runs a quarter low.
+    return min((one for one in sums if one), default=0.0) / size / (0.6 * math.sqrt(6))
 
 
 def zeroed(

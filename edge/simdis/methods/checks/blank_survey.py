@@ -30,6 +30,8 @@ class BlankSurvey:
     def of(cls, trace: Trace, solvent_end_s: float | None) -> "BlankSurvey":
         size = max(1, len(trace.level) // _BLOCKS)
         blocks = bunched(trace.level, size)
+        if blocks[-1] < 0:  # a downward drift is not elution
+            blocks = blocks - np.linspace(0, blocks[-1], len(blocks))
         bleed = np.minimum.accumulate(blocks[::-1])[::-1]
         noise = trace.noise / math.sqrt(size)
         eluted = np.maximum(blocks - bleed - 4 * noise, 0)

@@ -7,8 +7,9 @@ from simdis.chromatogram import Chromatogram
 from simdis.methods.catalog import Method
 from simdis.methods.checks.finding import finding, graded, required
 from simdis.methods.checks.flat_top import find_flat_top
-from simdis.methods.checks.upsets import find_cliff, find_drop, find_spikes
-from simdis.methods.elution import Elution
+from simdis.methods.checks.upsets import find_drop, find_dropout, find_upsets
+from simdis.methods.elution import THRESHOLD, Elution
+from simdis.methods.settings import Settings
 from simdis.methods.slices import Trace
 from simdis.result import Check
 
@@ -42,9 +43,9 @@ def flame(method: Method, elution: Elution) -> Check:
     """The value is the time of the flame-out, where that can be told."""
     net, least = elution.net, 2e-4 * elution.height
     role, found = net.role, ""
-    at_s = find_drop(net.trace, elution.first, least) or find_cliff(elution)
+    at_s = find_drop(net.trace, elution.first, least, net.blank) or find_dropout(elution)
     if at_s is None and net.blank:
-        at_s = find_drop(net.blank, elution.first, least)
+        at_s = find_drop(net.blank, elution.first, least, net.trace)
         role = "blank" if at_s else role
         bleed = net.blank.final_level
         if bleed > max(20 * net.blank.noise, 5 * least) and net.trace.final_level < 0.2 * bleed:
@@ -55,30 +56,48 @@ def flame(method: Method, elution: Elution) -> Check:
     return finding(method, "flame", required(not found), at_s, "no drop", text, FLAME_ADVICE)
 
 
-def spikes(method: Method, elution: Elution, average_s: float) -> Check:
-    trace, found = elution.net.trace, find_spikes(elution)
-    reach = math.ceil(average_s / trace.width_s) + 2
-    counted = [(size, at) for at, size in found if elution.first <= at < elution.stop + reach]
-    percent = 100 * sum(size for size, _ in counted) / elution.total
-    # In slices of a second, a true peak can look the same.
-    status = graded(percent, 0.05, 0.2 if trace.width_s <= 0.5 else math.inf)
-    text = "No spike was found"
-    if counted:
-        text = (
-            f"Spikes make up {percent:.2g} % of the {elution.net.role}'s area, the largest at "
-            f"{trace.time_s(max(counted)[1]):.1f} s"
+def spikes(method: Method, elution: Elution, settings: Settings) -> Check:
+    """The value is the spikes' share of the area. A jump is judged by its height."""
+    net, trace, stop = elution.net, elution.net.trace, elution.stop
+    reach = math.ceil(settings.average_s / trace.width_s) + 2
+    least = 3 * THRESHOLD * elution.total  # enough to move the end of the window
+    quench_s = settings.quench_s or ()
+    found = [
+        one
+        for one in find_upsets(
+            trace, max(elution.first - reach, elution.earliest), stop + reach, least
         )
-    if any(at >= elution.stop - reach for _, at in counted):
-        status = "warn" if status == "pass" else status
-        text += f", and one sets the end of the window at {elution.end_s:.1f} s"
-    advice = "look for electrical noise or a dirty jet, and repeat the run"
-    return finding(method, "spikes", status, percent, "at most 0.05 % of the area", text, advice)
+        if all(abs(trace.time_s(one.at) - edge_s) > 3 for edge_s in quench_s)
+    ]
+    percent = 100 * sum(one.area for one in found) / elution.total
+    jump = max((one for one in found if not one.area), key=lambda one: one.height, default=None)
+    jump_percent = 100 * jump.height / elution.height if jump else 0.0
+    at_end = [one for one in found if one.at >= stop - reach]
+    if net.blank:
+        at_end += find_upsets(net.blank, stop - 2 * reach, stop + 2 * reach, least)
+    worst = 1 if trace.width_s <= 0.5 else math.inf  # in wide slices a true peak looks the same
+    status, text = graded(percent, 0.05, 0.2 * worst), "No spike or jump was found"
+    if percent:
+        at_s = trace.time_s(max(found, key=lambda one: one.area).at)
+        text = f"Spikes are {percent:.2g} % of the {net.role}'s area, the largest at {at_s:.1f} s"
+    if jump and jump_percent > 0.5 and status != "fail":
+        status = graded(jump_percent, 0.5, 50 * worst)
+        at_s = trace.time_s(jump.at)
+        text = f"The {net.role} jumps by {jump_percent:.1f} % of its mean signal at {at_s:.1f} s"
+    if at_end and status == "pass":
+        status, text = (
+            "warn",
+            f"A spike or jump sets the end of the window, at {elution.end_s:.1f} s",
+        )
+    advice = "look for electrical noise, a dirty jet or a change of range, and repeat the run"
+    limit = "at most 0.05 % of the area; no jump"
+    return finding(method, "spikes", status, percent, limit, text, advice)
 
 
 def offset(method: Method, role: str, trace: Trace, height: float) -> Check:
     """An error in the offset, over the mean height, is the error in the area."""
     first: list[float] = trace.first_slices.tolist()
-    spread = max(first) - min(first) - 6 * trace.noise * math.sqrt(trace.bunch)
+    spread = max(first) - min(first) - 8 * trace.noise * math.sqrt(trace.bunch)
     percent = 100 * max(spread, 0) / height
     status = graded(percent, 0.2)
     found = f"The {role}'s first slices vary by {percent:.2f} % of the mean signal"

@@ -16,7 +16,7 @@ def check_trace(
     checks = [
         recording.saturation(method, net.role, net.trace, elution.earliest, elution.stop),
         recording.flame(method, elution),
-        recording.spikes(method, elution, settings.average_s),
+        recording.spikes(method, elution, settings),
         recording.offset(method, net.role, net.trace, height),
         baseline.noise_share(method, elution),
     ]

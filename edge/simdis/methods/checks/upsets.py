@@ -1,57 +1,103 @@
-"""Finding what no column can produce: a signal that drops dead, or a spike."""
+"""Finding what no column can produce: a signal that drops dead, a spike, a jump."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from simdis.methods.elution import THRESHOLD, Elution
+from simdis.chromatogram import Floats
+from simdis.methods.elution import Elution
 from simdis.methods.slices import Trace
 
 
-def find_drop(trace: Trace, first: int, least: float) -> float | None:
-    """When the signal steps below its own starting level and stays, as it does with no flame."""
-    level = trace.level[first:]
-    lowest = float(level.min())
-    if -lowest <= max(8 * trace.noise, 0.1 * trace.offset, least):
+def find_drop(trace: Trace, first: int, least: float, other: Trace | None = None) -> float | None:
+    """When the signal falls below its own starting level, as it does with no flame.
+
+    `other` is the run that it is paired with: what that one does as well is drift.
+    """
+    level, noise = trace.level[first:], trace.noise
+    deepest = int(level.argmin())
+    lowest = float(level[deepest])
+    if -lowest <= max(8 * noise, 0.1 * trace.offset, least):
+        return None
+    if other and 0.7 * lowest > other.level[first + deepest] > 1.4 * lowest:
         return None
     at = int((level < lowest / 2).argmax())
     span = math.ceil(2 / trace.width_s)
     before, after = level[max(at - span, 0)], level[min(at + span, len(level) - 1)]
-    is_step = before > 0.1 * lowest - 4 * trace.noise and after < 0.85 * lowest + 4 * trace.noise
-    return trace.time_s(first + at) if is_step else None
+    stays_down = before > 0.1 * lowest - 4 * noise and after < 0.85 * lowest + 4 * noise
+    # However briefly: only the flame's own background lies between the start level and zero.
+    was_lit = level[max(at - 5 * span, 0)] > 0.1 * lowest
+    reads_zero = was_lit and 0.5 * trace.offset < -lowest < 1.2 * trace.offset
+    return trace.time_s(first + at) if stays_down or reads_zero else None
 
 
-def find_cliff(elution: Elution) -> float | None:
-    """When a steady elution ends within half a second. A narrow peak is not steady."""
+def find_dropout(elution: Elution) -> float | None:
+    """When the signal goes to nothing, or comes back from it, faster than a column allows."""
     trace, first = elution.net.trace, elution.first
-    span, steady = math.ceil(0.5 / trace.width_s), math.ceil(3 / trace.width_s)
-    signal = elution.net.signal[first : elution.stop + span]
+    signal = np.maximum(elution.net.signal[first : elution.stop + 3] - elution.net.lift, 0)
     least = max(0.05 * elution.height, 20 * trace.noise)
-    falls = signal[:-span] > 50 * signal[span:] + (least - 49 * elution.net.lift)
-    for at in falls.nonzero()[0][:200].tolist():
-        lost = signal[at] - signal[at + span]
-        fell = trace.level[first + at] - trace.level[first + at + span]  # not the blank that rose
-        held = at >= steady and signal[at - steady : at].min() > 0.6 * signal[at]
-        if held and fell > 0.8 * lost:
-            return trace.time_s(first + at + 1)
+    at = _cliff(signal, trace.level[first:], trace.width_s, max(least, 0.3 * elution.height))
+    if at is None and trace.width_s <= 0.5:
+        at = _relit(signal, least)
+    return None if at is None else trace.time_s(first + at)
+
+
+def _cliff(signal: Floats, level: Floats, width_s: float, least: float) -> int | None:
+    """A steady elution that ends within half a second. The back of a peak is not steady."""
+    span, steady = math.ceil(0.5 / width_s), math.ceil(3 / width_s)
+    falls: list[int] = (signal[:-span] > 50 * signal[span:] + least).nonzero()[0][:200].tolist()
+    for at in falls:
+        # The run itself must fall: the net also does where the blank has a peak.
+        if at >= steady and level[at] - level[at + span] > 0.8 * signal[at]:
+            was_steady = signal[at - steady : at].min() > 0.6 * signal[at]
+            if was_steady and signal[at - span] < 2 * signal[at]:
+                return at + 1
     return None
 
 
-def find_spikes(elution: Elution) -> list[tuple[int, float]]:
-    """The slice and the summed height of each jump that comes straight back."""
-    trace = elution.net.trace
-    level = trace.level[elution.earliest :]
+def _relit(signal: Floats, least: float) -> int | None:
+    """A return from nothing to a level. A peak's front goes on rising, or turns over."""
+    rises: list[int] = (signal[2:-2] > 100 * signal[:-4] + least).nonzero()[0][:200].tolist()
+    for at in rises:
+        back, *after = signal[at + 2 : at + 5].tolist()
+        is_level = all(0.6 * back < one < 1.5 * back for one in after)
+        if is_level and signal[:at].sum() > 0.01 * signal.sum():
+            return at + 1
+    return None
+
+
+class Upset(NamedTuple):
+    """A spike has an `area`, in summed slices. A jump, which does not come back, has none."""
+
+    at: int
+    height: float
+    area: float
+
+
+def find_upsets(trace: Trace, first: int, stop: int, least: float) -> list[Upset]:
+    """Spikes of one or two slices, and jumps: changes with no lead-in and no run-out."""
+    first = max(first, 0)
+    level = trace.level[first:stop]
     steps = np.abs(level[1:] - level[:-1])
-    # Anything that is large enough to move the end of the window.
-    least = max(20 * trace.noise, 3 * THRESHOLD * elution.total)
-    large = (steps[1:-3] > 10 * steps[:-4] + least).nonzero()[0] + 1
-    spikes = []
-    for at in large[:1000].tolist():
-        before, start, one, two, three, four = level[at - 1 : at + 5].tolist()
-        quiet = abs(start - before)
-        for inside, end, after, ratio in (((one,), two, three, 10), ((one, two), three, four, 40)):
-            up, down = one - start, inside[-1] - end
-            if up * down > 0 and min(abs(up), abs(down)) > ratio * max(quiet, abs(after - end)):
-                spikes.append((elution.earliest + at + 1, abs(sum(inside) - start * len(inside))))
-                break
-    return spikes
+    least = max(least, 20 * trace.noise)
+    sudden = (steps[3:-3] > 10 * steps[2:-4] + least).nonzero()[0] + 3
+    upsets = []
+    for at in sudden[:1000].tolist():
+        quiet = max(steps[at - 3 : at].tolist())
+        if steps[at] > 10 * quiet and (size := _size(*level[at : at + 5].tolist(), quiet=quiet)):
+            upsets.append(Upset(first + at + 1, *size))
+    return upsets
+
+
+def _size(*levels: float, quiet: float) -> tuple[float, float] | None:
+    """Height and area, from the slice before a sudden change and the four after it."""
+    start, one, two, three, four = levels
+    for inside, end, after, ratio in (((one,), two, three, 10), ((one, two), three, four, 40)):
+        up, down = one - start, inside[-1] - end
+        if up * down > 0 and min(abs(up), abs(down)) > ratio * max(quiet, abs(after - end)):
+            return abs(up), abs(sum(inside) - start * len(inside))
+    # A jump may fall inside a slice, and so take two steps.
+    height = abs(two - start)
+    run_out = max(abs(three - two), min(abs(two - one), abs(four - three)))
+    return (height, 0.0) if height > 20 * max(quiet, run_out) else None
