@@ -7,6 +7,7 @@ from typing import Any
 
 from simdis.errors import SimdisError
 from simdis.methods import ProductLimit, Settings, validation
+from simdis.methods.product_limit import find_quantity
 from simdis.methods.settings import VALIDATORS
 from simdis.units import parse_time_s
 
@@ -65,19 +66,20 @@ def parse_interval(typed: str | Iterable[Any]) -> tuple[float, float]:
 
 def _limit(quantity: str, typed: Any) -> ProductLimit:
     """From `{ min = 282, max = 338 }` or from `"max 360"`."""
-    key = f"limits.{quantity}"
+    key = f"limits.{find_quantity(quantity, 'limits.')}"
     if isinstance(typed, Mapping):
         ends = _lower_keys(typed, f"{key}.")
         validation.refuse_unknown(ends, ("min", "max", "unit"), f"{key}.")
         return ProductLimit(quantity, **ends)
     text, ends = str(typed), {}
-    for word, value in _LIMIT.findall(text):
+    found = _LIMIT.findall(text)
+    for word, value in found:
         end = "min" if word.lower() in ("min", "at least", ">=", "≥") else "max"
-        ends[end] = float(value.replace(",", "."))
-    rest = _LIMIT.sub("", text)
+        ends[end] = float(re.sub(r",(?=\d{3}$)", "", value).replace(",", "."))  # 1,004 or 360,5
+    rest, is_clear = _LIMIT.sub("", text), 0 < len(ends) == len(found)
     if unit := _LIMIT_UNIT.search(rest):
         ends["unit"] = unit[1]
-    if not ends or _LIMIT_UNIT.sub("", rest).strip(" ,;") not in ("", "mg/kg", "%"):
+    if not is_clear or _LIMIT_UNIT.sub("", rest).strip(" ,;") not in ("", "mg/kg", "%"):
         raise SimdisError(f"'{key}' must say which end it is: {{ max = 360 }} or \"max 360\".")
     return ProductLimit(quantity, **ends)
 

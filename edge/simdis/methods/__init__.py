@@ -9,7 +9,7 @@ from simdis.methods.checks.sulfur import check_sulfur_mixture
 from simdis.methods.control_chart import ControlChart, control_chart
 from simdis.methods.history import History
 from simdis.methods.paraffins import boiling_point
-from simdis.methods.product_limit import ProductLimit
+from simdis.methods.product_limit import ProductLimit, measured, point_name
 from simdis.methods.reference_oils import REFERENCE_OILS
 from simdis.methods.scale import temperatures_at
 from simdis.methods.settings import Settings
@@ -33,5 +33,7 @@ __all__ = [
     "check_sulfur_mixture",
     "control_chart",
     "find_method",
+    "measured",
+    "point_name",
     "temperatures_at",
 ]

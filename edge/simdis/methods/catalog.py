@@ -6,6 +6,17 @@ from typing import Literal
 
 from simdis.errors import SimdisError
 
+# In place of a clause, where the limit is this program's and no standard sets it.
+OWN = "simdis-edge"
+# fmt: off
+_OWN_CHECKS = frozenset({
+    "defects", "saturation", "flame", "spikes", "start_times", "noise", "sample_size",
+    "clean_blank", "solvent", "window", "channels", "time_span", "correlation_range",
+    "calibration_curve", "calibration_method", "final_elution", "quenching", "sulfur_lift",
+    "sulfur_overlap",
+})
+# fmt: on
+
 
 @dataclass(frozen=True)
 class Range:
@@ -74,7 +85,9 @@ class Method:
 
     def clause(self, check: str) -> str:
         """The standard and, where it is known, the clause behind a check."""
-        return self.clauses.get(check, self.name)
+        if check.startswith("product_limit_"):
+            return "product specification"
+        return OWN if check in _OWN_CHECKS else self.clauses.get(check, self.name)
 
 
 _GAS_OIL_MIXTURE = (*range(5, 13), *range(14, 19), 20, 24, 28, 32, 36, 40, 44)
@@ -175,7 +188,6 @@ _ALL = (
             **_SHARED_CLAUSES,
             "response_factors": "D2887",
             "start_levels": "D7807 10.3",
-            "sulfur_lift": "D7807 10.10",
             "signal_to_noise": "D7807 6.3.3",
             "qc_area": "D7807 8.11",
             "qc_interval": "D7807 8.11",

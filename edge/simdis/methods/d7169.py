@@ -5,6 +5,7 @@ from dataclasses import replace
 from simdis.chromatogram import Chromatogram
 from simdis.errors import SimdisError
 from simdis.methods.checks import recording, recovery
+from simdis.methods.checks.finding import refused
 from simdis.methods.checks.product import reference_oil
 from simdis.methods.checks.trace import check_trace
 from simdis.methods.curve import Curve
@@ -83,7 +84,11 @@ def calculate(job: Job) -> Outcome:
         recovery.final_elution(method, sample),
         *check_trace(job, sample, complete=False),
         *_check_standard(job, standard),
+        recovery.quenching(method, sample, settings),
     ]
+    net, solvent_end_s = sample.net, settings.solvent_end_s
+    if not recovery.has_light_ends(sample, solvent_end_s):  # they would add to the solvent's area
+        checks.append(recovery.solvent_areas(method, net.role, net.trace, net.blank, solvent_end_s))
     return Outcome(curve, checks, recovery_percent=percent)
 
 
@@ -103,7 +108,7 @@ def _check_standard(job: Job, standard: Elution) -> list[Check]:
         try:
             second_area = _standard_area(_standard(job, second, "second standard"))
         except SimdisError as refusal:  # it gives no number to the result, so it only fails
-            checks.append(Check("duplicate_standards", "fail", str(refusal), None, "within 2 %"))
+            checks.append(refused(method, "duplicate_standards", "within 2 %", refusal))
     return [
         *checks,
         recovery.duplicate_standards(method, _standard_area(standard), second_area),

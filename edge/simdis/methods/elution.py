@@ -9,6 +9,7 @@ from simdis.errors import SimdisError
 from simdis.methods.slices import Net
 
 THRESHOLD = 1e-7  # of the total area, per second
+_LEAST_TOTAL = 1e-100  # anything may be divided by this without overflow
 PERCENTS = np.array([0.5, *range(1, 100), 99.5])
 
 
@@ -27,7 +28,7 @@ class Elution:
     percent: float = 100.0
 
     def __post_init__(self) -> None:
-        if self.stop <= self.first or not self.total > 0:
+        if self.stop <= self.first or not self.total > _LEAST_TOTAL:
             trace = self.net.trace
             raise SimdisError(
                 f"{trace.run.label} has no signal above its baseline from "

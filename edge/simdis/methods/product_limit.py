@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from simdis.errors import SimdisError
 from simdis.methods import validation
+from simdis.result import Result, Sulfur
 from simdis.units import Unit
 
 _ENDS = {"IBP": 0.5, "FBP": 99.5}
@@ -30,13 +31,7 @@ class ProductLimit:
     unit: Unit | None = None
 
     def __post_init__(self) -> None:
-        typed = str(self.quantity).strip()
-        quantity = typed.lower() if typed.lower() in AMOUNTS else typed.upper().replace("T0", "T")
-        if quantity not in AMOUNTS and quantity not in _PERCENTS:
-            raise SimdisError(
-                f"'limits.{typed}' is not a quantity: use IBP, T1 to T99, FBP, sulfur, recovery "
-                "or residue."
-            )
+        quantity = find_quantity(self.quantity, "limits.")
         key = f"limits.{quantity}"
         low, high = (
             None if value is None else validation.number(f"{key}.{end}", value, -460)
@@ -55,5 +50,33 @@ class ProductLimit:
         return _PERCENTS.get(self.quantity)
 
 
+def find_quantity(name: str, prefix: str = "") -> str:
+    typed = str(name).strip()
+    quantity = typed.lower() if typed.lower() in AMOUNTS else typed.upper().replace("T0", "T")
+    if quantity not in AMOUNTS and quantity not in _PERCENTS:
+        raise SimdisError(
+            f"'{prefix}{typed}' is not a quantity: use IBP, T1 to T99, FBP, sulfur, recovery or "
+            "residue."
+        )
+    return quantity
+
+
+def measured(result: Result, quantity: str) -> tuple[float | None, str]:
+    """A quantity's unrounded value and its unit. The value is None where the result lacks it."""
+    quantity = find_quantity(quantity)
+    if quantity in _PERCENTS:
+        return result.temperature(_PERCENTS[quantity]), f"°{result.unit}"
+    return amount(quantity, result.recovery_percent, result.sulfur), AMOUNTS[quantity][0]
+
+
+def amount(quantity: str, recovery_percent: float | None, sulfur: Sulfur | None) -> float | None:
+    return {
+        "sulfur": sulfur.total_mg_kg if sulfur else None,
+        "recovery": recovery_percent,
+        "residue": None if recovery_percent is None else 100 - recovery_percent,
+    }[quantity]
+
+
 def point_name(percent: float) -> str:
+    """IBP, FBP, or such as T50."""
     return next((name for name, end in _ENDS.items() if end == percent), f"T{percent:g}")

@@ -164,7 +164,7 @@ VALIDATORS: Mapping[str, Callable[[str, Any], Any]] = {
     "solvent_end_s": validation.number,
     "start_s": partial(validation.number, low=-3600),  # some files start before the injection
     "end_s": validation.positive,
-    "average_s": partial(validation.positive, high=60),
+    "average_s": partial(validation.positive, high=30),
     "compensated": validation.flag,
     "cuts": _cuts,
     "cuts_unit": validation.temperature_unit,
@@ -179,8 +179,8 @@ VALIDATORS: Mapping[str, Callable[[str, Any], Any]] = {
     "recovery_threshold_percent": partial(validation.number, low=90, high=100),
     "offset_slices": lambda key, value: int(validation.choice(key, value, ("3", "5"))),
     "standard_oil": partial(validation.choice, choices=("oil5010", "gravimetric")),
-    "sulfur_delay_s": partial(validation.number, low=-60, high=60),
-    "sulfur_smoothing_s": partial(validation.number, high=60),
+    "sulfur_delay_s": partial(validation.number, low=-30, high=30),
+    "sulfur_smoothing_s": partial(validation.number, high=30),
     "sulfur_lift": validation.flag,
     "sulfur_mixture_mg_kg": lambda key, value: tuple(
         validation.positive(key, one) for one in validation.items(key, value)

@@ -5,7 +5,7 @@ from simdis.errors import SimdisError
 from simdis.methods.catalog import METHODS, Method
 from simdis.methods.checks import recording
 from simdis.methods.checks.blank_survey import BlankSurvey
-from simdis.methods.checks.finding import finding, graded, required, worst_of_each
+from simdis.methods.checks.finding import finding, graded, refused, required, worst_of_each
 from simdis.methods.checks.upsets import find_drop
 from simdis.methods.settings import Settings
 from simdis.methods.slices import bunch_size, zeroed
@@ -21,7 +21,7 @@ def check_blank(
     try:
         surveys = [_survey(blank, settings, channel) for channel in range(method.channels)]
     except SimdisError as refusal:
-        return worst_of_each([*checks, Check("defects", "fail", str(refusal), None, "none")])
+        return worst_of_each([*checks, refused(method, "defects", "none", refusal)])
     for channel, survey in enumerate(surveys):
         try:
             earlier = None if previous is None else _survey(previous, settings, channel)

@@ -1,7 +1,9 @@
 """Turning a measurement into a check."""
 
+import math
 from collections.abc import Iterable
 
+from simdis.errors import SimdisError
 from simdis.methods.catalog import Method
 from simdis.result import Check, Status
 
@@ -19,7 +21,7 @@ def finding(
 ) -> Check:
     """`found` states the measurement. Unless it passes, `advice` says what to look at."""
     message = f"{found}." if status == "pass" else f"{found}: {advice}."
-    value = None if value is None else float(value)
+    value = float(value) if value is not None and math.isfinite(value) else None
     return Check(name, status, message, value, limit, method.clause(name))
 
 
@@ -27,7 +29,12 @@ def not_made(method: Method, name: str, limit: str, reason: str) -> Check:
     return Check.not_made(name, f"{reason}.", limit, method.clause(name))
 
 
-def graded(value: float, warn_above: float, fail_above: float = float("inf")) -> Status:
+def refused(method: Method, name: str, limit: str, refusal: SimdisError) -> Check:
+    """For a run that is only being judged, what would refuse an analysis fails a check."""
+    return Check(name, "fail", str(refusal), None, limit, method.clause(name))
+
+
+def graded(value: float, warn_above: float, fail_above: float = math.inf) -> Status:
     return "pass" if value <= warn_above else "warn" if value <= fail_above else "fail"
 
 

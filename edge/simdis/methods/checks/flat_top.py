@@ -16,8 +16,7 @@ _LEAST_SLICES = 4
 def find_flat_top(trace: Trace, first: int, stop: int) -> tuple[float, float] | None:
     """When the signal first sits at a ceiling, and for how long in all, in seconds."""
     raw = trace.raw[first * trace.bunch : stop * trace.bunch]
-    apex = int(raw.argmax())
-    top, width_s = float(raw[apex]), trace.run.width_s
+    top, width_s = float(raw.max()), trace.run.width_s
     height, noise = top - trace.offset, trace.noise * math.sqrt(trace.bunch)
     if height <= 20 * noise:
         return None
@@ -32,7 +31,7 @@ def find_flat_top(trace: Trace, first: int, stop: int) -> tuple[float, float] | 
         least_step = float(steps.min(where=steps > 0, initial=height))
     if noise < least_step / 2 or not _is_pinned(raw, flat, depths, noise, height):
         noise = max(noise, 0.3 * least_step)
-        for tolerance in _tolerances(raw, apex, noise, height):
+        for tolerance in _tolerances(depths, int(depths.argmin()), noise, height):
             flat = (raw >= top - tolerance).nonzero()[0]
             if len(flat) >= _LEAST_SLICES and _is_cut_off(raw, flat, top, tolerance, width_s):
                 break
@@ -47,17 +46,16 @@ def _is_pinned(raw: Floats, flat: Indices, depths: Floats, noise: float, height:
         return False
     if len(flat) < 0.8 * np.count_nonzero(depths <= 3 * noise):
         return False  # the same few values recur in a coarse converter's noise
-    step_down = float(raw[flat[0]] - raw[np.maximum(flat - 1, 0)].min())
+    step_down = float(raw[flat[0]] - raw.take([flat - 1, flat + 1], mode="clip").min())
     if len(flat) == 2:
-        return step_down > max(0.05 * height, 2000 * noise)
+        return step_down > max(0.01 * height, 2000 * noise)
     return noise > 1e-5 * height or step_down > 0.01 * height
 
 
-def _tolerances(raw: Floats, apex: int, noise: float, height: float) -> list[float]:
+def _tolerances(depths: Floats, apex: int, noise: float, height: float) -> list[float]:
     """How far below the top still counts as level: by the baseline's noise, and by the top's."""
     usual = max(7 * noise, 1e-4 * height)
-    around = raw[max(apex - 12, 0) : apex + 13]
-    around = around[around > raw[apex] - 0.02 * height]
+    around = depths[max(apex - 12, 0) : apex + 13]
     if len(around) < 8:
         return [usual]
     bends = np.sort(np.abs(around[:-2] + around[2:] - 2 * around[1:-1]))

@@ -6,7 +6,7 @@ from simdis.methods.catalog import Method, Range
 from simdis.methods.checks.finding import finding, not_made, required
 from simdis.methods.curve import Curve, rounded
 from simdis.methods.job import Outcome
-from simdis.methods.product_limit import AMOUNTS, ProductLimit, point_name
+from simdis.methods.product_limit import AMOUNTS, ProductLimit, amount, point_name
 from simdis.methods.reference_oils import REFERENCE_OILS
 from simdis.result import Check, ReferencePoint, Status
 from simdis.units import Unit
@@ -43,7 +43,8 @@ def product_limit(method: Method, limit: ProductLimit, outcome: Outcome) -> Chec
     """The value is rounded as it would be reported, in the limit's own unit."""
     name, allowed = f"product_limit_{limit.quantity.lower()}", Range(limit.min, limit.max)
     if limit.percent is None:
-        unit, step, value = AMOUNTS[limit.quantity][0], 0.1, _amount(limit.quantity, outcome)
+        unit, step = AMOUNTS[limit.quantity][0], 0.1
+        value = amount(limit.quantity, outcome.recovery_percent, outcome.sulfur)
     else:
         own = limit.unit or "C"
         unit, step = f"°{own}", method.rounding[own]
@@ -61,15 +62,6 @@ def product_limit(method: Method, limit: ProductLimit, outcome: Outcome) -> Chec
     value = float(rounded(np.array([value]), step)[0])
     found = f"{limit.quantity[0].upper()}{limit.quantity[1:]} is {value:g} {unit}"
     return finding(method, name, required(value in allowed), value, text, found, advice)
-
-
-def _amount(quantity: str, outcome: Outcome) -> float | None:
-    recovery = outcome.recovery_percent
-    return {
-        "sulfur": outcome.sulfur.total_mg_kg if outcome.sulfur else None,
-        "recovery": recovery,
-        "residue": None if recovery is None else 100 - recovery,
-    }[quantity]
 
 
 def correlation_range(method: Method, curve: Curve) -> Check:

@@ -5,6 +5,7 @@ import math
 from simdis.methods.catalog import Method
 from simdis.methods.checks.finding import finding, not_made, required
 from simdis.methods.elution import Elution
+from simdis.methods.settings import Settings
 from simdis.methods.slices import Trace
 from simdis.result import Check, Status
 
@@ -81,6 +82,35 @@ def solvent_areas(
     found = f"The solvent areas of the {role} and the blank differ by {percent:.2f} %"
     advice = "unequal volumes were injected, so check the syringe and the solvent end"
     return finding(method, name, required(percent <= 3), percent, limit, found, advice)
+
+
+def has_light_ends(elution: Elution, solvent_end_s: float | None) -> bool:
+    """Whether the sample elutes alongside its solvent, as a crude oil does."""
+    trace = elution.net.trace
+    after = elution.net.signal[trace.index(solvent_end_s) :][: math.ceil(10 / trace.width_s)]
+    return float(after.sum()) > 0.05 * elution.height * len(after)
+
+
+def quenching(method: Method, elution: Elution, settings: Settings) -> Check:
+    """The value is the time of the solvent's apex."""
+    name, limit, blank = "quenching", "the solvent's apex in the interval", elution.net.blank
+    if blank is None or not (stop := blank.index(settings.solvent_end_s)):
+        return not_made(method, name, limit, "it needs a blank and the solvent end")
+    apex = int(blank.level[:stop].argmax())
+    if blank.level[apex] <= 20 * blank.noise:
+        return not_made(method, name, limit, "the blank has no solvent peak")
+    apex_s = blank.time_s(apex + 0.5)
+    if settings.quench_s:
+        start_s, end_s = settings.quench_s
+        holds = start_s <= apex_s <= end_s
+        found = (
+            f"The solvent peaks at {apex_s:.1f} s, and the interval is {start_s:g} to {end_s:g} s"
+        )
+    else:
+        holds = not has_light_ends(elution, settings.solvent_end_s)
+        found = f"{'Nothing' if holds else 'Sample'} elutes with the solvent, and no quench is set"
+    advice = "for a crude oil, set the quench interval to when the CS2 elutes"
+    return finding(method, name, "pass" if holds else "warn", apex_s, limit, found, advice)
 
 
 def _apart_percent(one: float, other: float) -> float:

@@ -97,7 +97,7 @@ def uncut_solvent(method: Method, curve: Curve) -> list[Check]:
     temperatures_c = curve.scale("C").temperatures(curve.times_s)
     light = temperatures_c[: temperatures_c.searchsorted(120) + 1]
     gaps_c = np.diff(light)
-    if not len(gaps_c) or gaps_c.max() <= 50:
+    if not len(gaps_c) or gaps_c.max() <= 30:
         return []
     at = int(gaps_c.argmax())
     found = (
@@ -105,7 +105,7 @@ def uncut_solvent(method: Method, curve: Curve) -> list[Check]:
         f"until {light[at + 1]:.0f} °C"
     )
     advice = "if that is a solvent, set the solvent end"
-    return [finding(method, "solvent", "warn", gaps_c[at], "no gap above 50 °C", found, advice)]
+    return [finding(method, "solvent", "warn", gaps_c[at], "no gap above 30 °C", found, advice)]
 
 
 def _slice_width(job: Job, width_s: float) -> Check:

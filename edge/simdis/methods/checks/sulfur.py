@@ -8,7 +8,14 @@ from simdis.chromatogram import Chromatogram, Floats
 from simdis.errors import SimdisError
 from simdis.methods.catalog import METHODS, Method
 from simdis.methods.checks import recording
-from simdis.methods.checks.finding import finding, graded, not_made, required, worst_of_each
+from simdis.methods.checks.finding import (
+    finding,
+    graded,
+    not_made,
+    refused,
+    required,
+    worst_of_each,
+)
 from simdis.methods.curve import Curve
 from simdis.methods.history import History
 from simdis.methods.settings import Settings
@@ -95,7 +102,7 @@ def check_sulfur_mixture(run: Chromatogram, settings: Settings) -> tuple[Check, 
     try:
         trace = zeroed(run, min(1, len(run.channels) - 1))
     except SimdisError as refusal:
-        return worst_of_each([recorded, Check("defects", "fail", str(refusal), None, "none")])
+        return worst_of_each([recorded, refused(method, "defects", "none", refusal)])
     first = min(trace.index(settings.solvent_end_s), len(trace.level) - 1)
     noise = _peak_to_peak(trace)
     peaks = _peaks(trace.level[first:], noise)
