@@ -114,7 +114,7 @@ class Calibrations:
 
 def _stored(row: sqlite3.Row) -> StoredCalibration:
     calibration = Calibration.from_dict(json.loads(row["body"]))
-    source = f"calibration {row['id']}" + (f" ({calibration.source})" if calibration.source else "")
+    source = f"c{row['id']}" + (f" ({calibration.source})" if calibration.source else "")
     return StoredCalibration(
         id=row["id"],
         run_id=row["run_id"],

@@ -28,6 +28,13 @@ class StoredResult:
     reason: str
     result: Result
 
+    @property
+    def record(self) -> dict[str, str]:
+        """The lines that place this result in the store, for a report's provenance."""
+        made = datetime.fromisoformat(self.created_at).isoformat(" ")
+        revision = f"result {self.id}, revision {self.revision} of run {self.run_id}, made {made}"
+        return {"Record": revision, "Reason": self.reason}
+
     def to_dict(self) -> dict[str, Any]:
         row = dict(vars(self))
         result = row.pop("result")

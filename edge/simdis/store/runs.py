@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import datetime
+from operator import attrgetter
 from typing import Any, Literal
 
 from simdis.chromatogram import Defect
@@ -134,7 +135,7 @@ class Runs:
         return [_run(row) for row in self._database.query(sql)]
 
     def before(self, run: Run, role: str) -> Iterator[Run]:
-        """The finished runs injected before this one, on its instrument and method, latest first."""
+        """Finished runs injected before this one, on its instrument and method, latest first."""
         clause, values = where(_same_sequence(run, role))
         sql = f"""{_SELECT} {clause} AND +state IN ('complete', 'incomplete')
             AND (injected_unix_s, id) < (?, ?) ORDER BY injected_unix_s DESC, id DESC LIMIT 1"""
@@ -151,12 +152,15 @@ class Runs:
         return int(self._database.query(f"SELECT count(*) FROM runs {clause}", values)[0][0])
 
     def declare(self, run_id: int, declared: Declaration) -> None:
-        """Correct what a run was declared to be. In a new role or method it is judged anew."""
+        """Correct what a run was declared to be. In another place in a sequence it is judged anew."""
         with self._database.transaction():
             before = self.get(run_id).declared
             self._database.update("runs", run_id, **declared.columns())
-            if (before.role, before.method) != (declared.role, declared.method):
+            place = attrgetter("role", "method", "instrument")
+            if place(before) != place(declared):
                 self._database.update("runs", run_id, accepted=None, checks="[]")
+                sql = "UPDATE calibrations SET accepted = 0 WHERE run_id = ?"
+                self._database.query(sql, [run_id])
 
     def judge(self, run_id: int, accepted: bool, checks: Iterable[Check]) -> None:
         """Accept or reject a blank or a standard, for the samples injected after it."""

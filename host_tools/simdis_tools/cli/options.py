@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -23,3 +24,44 @@ TimeUnitOption = Annotated[
     str | None,
     typer.Option("--time-unit", metavar="s|min", help="The unit of a file that does not say."),
 ]
+AllChecksOption = Annotated[
+    bool, typer.Option("--all-checks", help="Also list the checks that passed.")
+]
+ReportOption = Annotated[
+    Path | None, typer.Option("--report", metavar="FILE", help="Write a report: .html or .pdf.")
+]
+MethodOption = Annotated[
+    str | None, typer.Option("--method", metavar="NAME", help="D2887, D7213, D7169 or D7807.")
+]
+MethodFileOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--method-file",
+        metavar="FILE",
+        help="The laboratory's settings, in TOML. Flags are laid over them.",
+    ),
+]
+InstrumentOption = Annotated[
+    str | None, typer.Option("--instrument", metavar="NAME", help="The chromatograph's name.")
+]
+RoleOption = Annotated[
+    str | None,
+    typer.Option(
+        "--role",
+        metavar="ROLE",
+        help="sample, blank, calibration, reference, standard, qc or sulfur-mixture.",
+    ),
+]
+NameOption = Annotated[str | None, typer.Option("--name", metavar="TEXT", help="The run's name.")]
+StreamOption = Annotated[
+    str | None, typer.Option("--stream", metavar="NAME", help="The online analyzer's stream.")
+]
+LimitOption = Annotated[
+    int, typer.Option("--limit", min=1, max=10**9, metavar="N", help="How many, latest first.")
+]
+
+
+def use_data_folder(data: Path | None) -> None:
+    """Hand a group's --data on to its subcommand, which reads the same variable."""
+    if data:
+        os.environ["SIMDIS_DATA"] = str(data)

@@ -1,0 +1,56 @@
+"""Which stored runs an analysis uses, where the user names them."""
+
+from dataclasses import dataclass, replace
+
+from simdis.errors import SimdisError
+from simdis.store import Run, Store, StoredResult
+
+_FOR_CHECKS = ("duplicate", "second_standard", "sulfur_mixture")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Ids of stored runs, but `calibration` is a table's. None is chosen by injection time."""
+
+    blank: int | None = None
+    calibration: int | None = None
+    standard: int | None = None
+    duplicate: int | None = None
+    second_standard: int | None = None
+    sulfur_mixture: int | None = None
+
+    @classmethod
+    def of(cls, stored: StoredResult) -> "Choices":
+        """The choices that reproduce a result."""
+        return cls(
+            stored.blank_id, stored.calibration_id, stored.standard_id, **stored.compared_with
+        )
+
+    @property
+    def for_checks(self) -> dict[str, int]:
+        return {key: value for key in _FOR_CHECKS if (value := getattr(self, key))}
+
+    def over(self, others: "Choices") -> "Choices":
+        """These choices, with the others filling the gaps."""
+        return replace(others, **{key: value for key, value in vars(self).items() if value})
+
+
+def run_in_role(store: Store, run_id: int, *roles: str, beside: Run | None = None) -> Run:
+    """A run, if it was declared in one of these roles, and on the same instrument as `beside`."""
+    run = store.runs.get(run_id)
+    if run.declared.role not in roles:
+        raise SimdisError(
+            f"Run {run.id} was declared a {run.declared.role} run, so it cannot serve as the "
+            f"{roles[0]}: check the ids, or correct its role with `simdis runs declare`."
+        )
+    if beside:
+        require_instrument(f"Run {run.id}", run.declared.instrument, beside)
+    return run
+
+
+def require_instrument(label: str, instrument: str, run: Run) -> None:
+    if instrument != run.declared.instrument:
+        raise SimdisError(
+            f"{label} is from the instrument '{instrument}', but run {run.id} is from "
+            f"'{run.declared.instrument}'."
+        )

@@ -1,0 +1,171 @@
+"""Results and calibrations as tables of text, which the terminal, HTML and PDF all show."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from simdis.calibration import Calibration, Peak
+from simdis.methods import METHODS, boiling_point
+from simdis.result import Check, Correlation, Cut, Point, ReferencePoint, Result
+
+_PAIRS_ACROSS = 6
+_SEVERITY = {"FAIL": 0, "WARN": 1, "NOT CHECKED": 2, "PASS": 3}
+
+
+@dataclass(frozen=True)
+class Table:
+    """`align` has an `l` or an `r` a column. `key_columns` are those that label the next one."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str
+    note: str = ""
+    key_columns: Sequence[int] = ()
+
+
+def percent_label(percent: float) -> str:
+    return {0.5: "IBP", 99.5: "FBP"}.get(percent, f"{percent:g}")
+
+
+def temperature_text(result: Result, temperature: float) -> str:
+    """Rounded as the result's method reports."""
+    step = METHODS[result.method].rounding[result.unit]
+    return f"{round(temperature / step) * step + 0.0:.{0 if step >= 1 else 1}f}"
+
+
+def point_text(result: Result, point: Point) -> str:
+    return temperature_text(result, point.reported) + ("*" if point.extrapolated else "")
+
+
+def distribution_table(result: Result, title: str, points: Sequence[Point]) -> Table:
+    """Every point, in pairs of columns that read downward."""
+    depth = max(-(-len(points) // _PAIRS_ACROSS), min(len(points), 10), 1)
+    across = max(-(-len(points) // depth), 1)
+    cells = [(percent_label(point.percent), point_text(result, point)) for point in points]
+    cells += [("", "")] * (depth * across - len(cells))
+    rows = [[text for pair in cells[row::depth] for text in pair] for row in range(depth)]
+    note = "* Extrapolated beyond the calibration." if any(p.extrapolated for p in points) else ""
+    header = ["% off", f"°{result.unit}"] * across
+    return Table(title, header, rows, "rr" * across, note, range(0, 2 * across, 2))
+
+
+def reference_table(result: Result) -> Table:
+    def row(point: ReferencePoint) -> list[str]:
+        difference = point.temperature - point.consensus
+        judged = ["", ""]
+        if point.allowed is not None:
+            judged = [f"±{point.allowed:g}", "PASS" if abs(difference) <= point.allowed else "FAIL"]
+        found = f"{point.temperature:.1f}"
+        shown = f"{round(difference, 1) + 0.0:+.1f}"
+        return [percent_label(point.percent), found, f"{point.consensus:g}", shown, *judged]
+
+    unit = f"°{result.unit}"
+    return Table(
+        f"Reference oil {result.settings.get('reference', '')}",
+        ["% off", f"Found, {unit}", f"Consensus, {unit}", "Difference", "Allowed", "Status"],
+        [row(point) for point in result.reference],
+        "rrrrrl",
+        key_columns=[0],
+    )
+
+
+def cuts_table(result: Result) -> Table:
+    with_sulfur = any(cut.sulfur_mg_kg is not None for cut in result.cuts)
+
+    def row(cut: Cut) -> list[str]:
+        low, high = (None if end is None else f"{round(end, 1):g}" for end in (cut.low, cut.high))
+        span = f"{low} to {high}" if low and high else f"above {low}" if low else f"up to {high}"
+        return [span, f"{cut.percent:.1f}", *([f"{cut.sulfur_mg_kg:.1f}"] if with_sulfur else [])]
+
+    header = [f"Cut, °{result.unit}", "Mass %", *(["Sulfur, mg/kg"] if with_sulfur else [])]
+    return Table("Cuts", header, [row(cut) for cut in result.cuts], "lrr"[: len(header)])
+
+
+def correlation_table(result: Result, correlation: Correlation) -> Table:
+    points = correlation.points
+    labels = [{0: "IBP", 100: "FBP"}.get(int(p.percent), percent_label(p.percent)) for p in points]
+    return Table(
+        f"{correlation.name}: a correlation, not a measurement",
+        ["% off", *labels],
+        [[f"°{result.unit}", *(temperature_text(result, p.temperature) for p in points)]],
+        "l" + "r" * len(points),
+        f"Source: {correlation.source}",
+    )
+
+
+def result_tables(result: Result) -> list[Table]:
+    """Everything but the checks."""
+    tables = [distribution_table(result, "Boiling range distribution", result.distribution)]
+    if result.sulfur:
+        tables.append(distribution_table(result, "Sulfur distribution", result.sulfur.distribution))
+    if result.reference:
+        tables.append(reference_table(result))
+    if result.cuts:
+        tables.append(cuts_table(result))
+    return tables + [correlation_table(result, one) for one in result.correlations]
+
+
+def status_text(check: Check) -> str:
+    return check.status.upper() if check.made else "NOT CHECKED"
+
+
+def check_title(check: Check) -> str:
+    words = (w.upper() if w in ("ibp", "fbp", "qc") else w for w in check.name.split("_"))
+    title = " ".join(word.capitalize() if word[1:].isdigit() else word for word in words)
+    return title[:1].upper() + title[1:]
+
+
+def worst_first(checks: Iterable[Check]) -> list[Check]:
+    return sorted(checks, key=lambda check: _SEVERITY[status_text(check)])
+
+
+def finding(check: Check) -> str:
+    """A check's message, for showing beside its status."""
+    message = check.message.removeprefix("Not checked: ")
+    return message[:1].upper() + message[1:]
+
+
+def checks_table(checks: Iterable[Check]) -> Table:
+    rows = [
+        [
+            status_text(check),
+            check_title(check),
+            finding(check),
+            "" if check.value is None else f"{round(check.value, 6) + 0.0:.4g}",
+            check.limit,
+            check.clause,
+        ]
+        for check in worst_first(checks)
+    ]
+    return Table(
+        "Checks", ["Status", "Check", "Finding", "Value", "Limit", "Clause"], rows, "lllrll"
+    )
+
+
+def skew(peak: Peak) -> float | None:
+    """A/B: the width before the apex over the width after it."""
+    return peak.front_s / peak.back_s if peak.front_s and peak.back_s else None
+
+
+def peak_boiling_point_c(peak: Peak) -> float:
+    return boiling_point(peak.carbon, "C") if peak.boiling_point_c is None else peak.boiling_point_c
+
+
+def peaks_table(calibration: Calibration) -> Table:
+    def number(value: float | None, form: str) -> str:
+        return "" if value is None else format(value, form)
+
+    rows = [
+        [
+            f"C{peak.carbon}",
+            f"{peak.time_s / 60:.3f}",
+            f"{peak.time_s:.2f}",
+            f"{peak_boiling_point_c(peak):g}",
+            number(peak.area, ".4g"),
+            number(peak.width_s, ".2f"),
+            number(skew(peak), ".2f"),
+        ]
+        for peak in calibration.peaks
+    ]
+    header = ["Paraffin", "Time, min", "Time, s", "Boils, °C", "Area", "Width, s", "Skew A/B"]
+    return Table("Paraffins", header, rows, "lrrrrrr", key_columns=[0])

@@ -1,0 +1,159 @@
+import re
+import subprocess
+from dataclasses import replace
+from html import unescape
+
+import numpy as np
+import pytest
+
+from edge.tests.bench import Bench
+from simdis import analyze, calibrate, calibration_report, result_report
+from simdis.errors import SimdisError
+from simdis.methods import ProductLimit
+from simdis.report.document import verdict_text
+from simdis.report.envelope import envelope
+from simdis.report.plots import calibration_plots, result_plots
+from simdis.result import Check
+
+AWKWARD = '<script>alert("x")</script> & $\\frac$ <b>Öl'
+
+
+def analyzed(name, **settings):
+    bench = Bench(None, name)
+    runs = {role: bench.trace(material) for role, material in bench.sequence.runs.items()}
+    sample, blank = runs.get("sample", runs.get("reference")), runs["blank"]
+    table = calibrate(runs["calibration"], bench.settings)
+    result = analyze(
+        sample,
+        blank,
+        table,
+        bench.settings.override(**settings),
+        standard=runs.get("standard"),
+        amounts=bench.sequence.amounts,
+    )
+    return result, sample, blank, table
+
+
+@pytest.fixture(scope="module")
+def diesel():
+    limits = (ProductLimit("T50", max=100),)
+    return analyzed("short", cuts=(250,), correlations=("d86-x4",), limits=limits)
+
+
+@pytest.fixture(params=["html", "pdf"])
+def read(request, program, tmp_path):
+    """Make a report of either kind, and give the text that a reader sees."""
+
+    def text(make, *arguments, **options):
+        made = make(*arguments, kind=request.param, **options)
+        if request.param == "html":
+            seen = unescape(re.sub(r"<[^>]+>", " ", made.decode().partition("<body>")[2]))
+        else:
+            (tmp_path / "report.pdf").write_bytes(made)
+            command = [program("pdftotext"), "-layout", tmp_path / "report.pdf", "-"]
+            seen = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        return " ".join(seen.split())
+
+    return text
+
+
+def test_the_verdict_comes_before_any_number_and_every_point_is_there(diesel, read):
+    result = diesel[0]
+    text = read(result_report, *diesel, record={"Reason": "Window moved"})
+    assert text.index("FAIL: 1 check failed") < text.index("Product limit T50") < text.index("IBP")
+    for point in result.distribution[1:-1]:
+        assert f" {point.percent:g} {point.reported:.1f} " in text
+    for wanted in (
+        "Emulated data",
+        "a correlation, not a measurement",
+        "Window moved",
+        "T50 max 100",
+    ):
+        assert wanted in text
+    assert f"up to 250 {result.cuts[0].percent:.1f}" in text
+    assert "NOT CHECKED" in text
+
+
+def test_users_text_stays_text(diesel, read):
+    result, sample, blank, table = diesel
+    origin = replace(result.inputs["sample"], name=AWKWARD)
+    named = replace(result, inputs={**result.inputs, "sample": origin}, notes=(AWKWARD,))
+    sample = replace(sample, channels=(replace(sample.channels[0], unit=AWKWARD),))
+    blank = replace(blank, channels=(replace(blank.channels[0], unit=AWKWARD),))
+    assert read(result_report, named, sample, blank, table).count(AWKWARD) >= 2
+
+
+def test_a_page_needs_no_other_file(diesel):
+    page = result_report(*diesel).decode()
+    addresses = re.findall(r'(?:src|href)="([^"]*)"', page)
+    assert len(addresses) == 2
+    assert all(address.startswith("data:image/svg+xml") for address in addresses)
+    assert "<script" not in page
+
+
+def test_the_chromatogram_shows_the_blank_the_window_and_true_temperatures(diesel):
+    result, _, _, table = diesel
+    axes = result_plots(*diesel)[0].figure.axes[0]
+    assert [text.get_text() for text in axes.get_legend().texts] == [
+        "Sample",
+        "Blank",
+        "Elution window",
+    ]
+    shaded = axes.patches[0]
+    assert shaded.get_x() * 60 == pytest.approx(result.window.start_s)
+    assert (shaded.get_x() + shaded.get_width()) * 60 == pytest.approx(result.window.end_s)
+    ticks = {t.get_text(): t.get_position()[0] * 60 for t in axes.child_axes[0].get_xticklabels()}
+    times_s = {peak.carbon: peak.time_s for peak in table.peaks}
+    assert ticks["300"] == pytest.approx(np.interp(300, [287, 302], [times_s[16], times_s[17]]))
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "legend", "words"),
+    [
+        ("D2887B", {"reference": "rgo2"}, "Reference windows", "Reference oil rgo2"),
+        ("D7169", {}, "Residue", "Recovery"),
+        ("D7807", {"cuts": (300,)}, "Sulfur", "Sulfur distribution"),
+    ],
+)
+def test_each_method_adds_its_own_parts(name, settings, legend, words):
+    made = analyzed(name, **settings)
+    curve = result_plots(*made)[-1].figure.axes[0]
+    assert legend in [text.get_text() for text in curve.get_legend().texts]
+    assert words in result_report(made[0]).decode()
+
+
+def test_a_calibrations_report_labels_every_peak(read):
+    bench = Bench(None)
+    run = bench.trace("paraffins")
+    table = calibrate(run, bench.settings)
+    labels = calibration_plots(table, run)[0].figure.axes[0].texts
+    assert [(one.get_text(), one.xy[0]) for one in labels] == [
+        (f"C{peak.carbon}", peak.time_s / 60) for peak in table.peaks
+    ]
+    text = read(calibration_report, table, run)
+    assert f"C44 {table.peaks[-1].time_s / 60:.3f} {table.peaks[-1].time_s:.2f} 545" in text
+    assert "Resolution" in text
+    assert "Skew" in text
+
+
+def test_an_unknown_kind_is_refused(diesel):
+    with pytest.raises(SimdisError, match=r"must end in \.html or \.pdf"):
+        result_report(diesel[0], kind="report.docx")
+
+
+def test_a_check_that_was_not_made_is_not_counted_as_passed():
+    checks = [Check("a", "pass", ""), Check("b", "pass", ""), Check.not_made("c", "why")]
+    assert verdict_text(checks) == "WARN: 1 check could not be made, 2 passed."
+    assert verdict_text(checks[:2]) == "PASS: 2 checks passed."
+    assert verdict_text([]) == "WARN: nothing was checked."
+
+
+def test_thinning_keeps_every_spike_and_gap():
+    signal = np.random.default_rng(1).normal(size=360_001)
+    spikes = np.arange(7, len(signal), 1001)
+    signal[spikes] = 100 * (-1) ** spikes
+    signal[5000] = np.nan
+    kept = envelope(signal, 1000)
+    assert len(kept) <= 2003
+    assert {*spikes, 5000, 0, 360_000} <= set(kept)
+    assert kept.max() == 360_000

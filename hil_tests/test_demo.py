@@ -1,0 +1,50 @@
+"""Each method's whole sequence through the firmware, held to the emulator's truth."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from simdis import Store
+from simdis_tools.demonstration import demonstration_of, steps_of
+
+
+def by_percent(distribution):
+    return {point["percent"]: point["temperature"] for point in distribution}
+
+
+@pytest.mark.parametrize("method", ["D2887", "D7213", "D7169", "D7807"])
+def test_the_demo_finds_the_emulators_truth(simdis, tmp_path, method):
+    done = simdis("demo", "--method", method, "--json", "--data", tmp_path)
+    found = json.loads(done.stdout)
+    steps = steps_of(demonstration_of(method), seed=0)
+    truth = steps[-1].injection.truth
+    assert done.returncode == 0
+    assert [check for check in found["checks"] if check["status"] != "pass"] == []
+    assert by_percent(found["distribution"]) == pytest.approx(truth.distribution, abs=0.2)
+    if method == "D7169":
+        assert found["recovery_percent"] == pytest.approx(truth.recovery_percent, abs=0.05)
+    else:
+        assert found["window"]["area"] == pytest.approx(truth.area, rel=1e-4)
+    if method == "D7807":
+        sulfur = found["sulfur"]
+        assert sulfur["total_mg_kg"] == pytest.approx(truth.sulfur_mg_kg, rel=0.002)
+        assert by_percent(sulfur["distribution"]) == pytest.approx(
+            truth.sulfur_distribution, abs=0.2
+        )
+    with Store(tmp_path) as store:
+        runs = store.runs.find()[::-1]
+    assert [run.declared.role for run in runs] == [step.role for step in steps]
+    assert all(run.emulated and run.board and run.state == "complete" for run in runs)
+
+
+def test_the_demo_says_what_it_is_and_keeps_out_of_the_real_store(simdis):
+    data = Path(os.environ["SIMDIS_DATA"])
+    done = simdis("demo")
+    [folder] = (data / "demos").iterdir()
+    assert "Consensus, °C" in done.stdout
+    assert "Emulated data" in done.stdout
+    assert str(folder) in done.stdout
+    assert "Reference oil rgo2" in (folder / "report.html").read_text()
+    assert not (data / "simdis.sqlite").exists()

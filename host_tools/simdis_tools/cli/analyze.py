@@ -1,0 +1,88 @@
+"""`simdis analyze`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simdis_tools.cli import method_options as flags
+from simdis_tools.cli.analysis_inputs import Named, analyze_files, analyze_stored
+from simdis_tools.cli.inputs import stored_id
+from simdis_tools.cli.options import (
+    AllChecksOption,
+    ChannelOption,
+    DataOption,
+    JsonOption,
+    MethodFileOption,
+    MethodOption,
+    ReportOption,
+    TimeUnitOption,
+)
+from simdis_tools.cli.result_output import OutputOption, check_outputs, give_result
+
+
+def analyze(
+    context: typer.Context,
+    run: Annotated[str, typer.Argument(metavar="RUN", help="A file, or a stored run's id.")],
+    blank: Annotated[
+        str | None, typer.Option(metavar="RUN", help="For a stored run: the one in force.")
+    ] = None,
+    calibration: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CAL", help="A table's file, a stored table (c3), or a mixture's RUN."
+        ),
+    ] = None,
+    standard: Annotated[
+        str | None, typer.Option(metavar="RUN", help="D7169's or D7807's standard.")
+    ] = None,
+    duplicate: Annotated[
+        str | None, typer.Option(metavar="RUN", help="Check repeatability against this run.")
+    ] = None,
+    second_standard: Annotated[
+        str | None, typer.Option(metavar="RUN", help="D7169: the standard's other injection.")
+    ] = None,
+    sulfur_mixture: Annotated[
+        str | None, typer.Option(metavar="RUN", help="D7807: the sulfur test mixture.")
+    ] = None,
+    method: MethodOption = None,
+    method_file: MethodFileOption = None,
+    procedure: flags.Procedure = None,
+    unit: flags.TemperatureUnit = None,
+    solvent_end: flags.SolventEnd = None,
+    start: flags.Start = None,
+    end: flags.End = None,
+    average: flags.Average = None,
+    compensated: flags.Compensated = None,
+    cuts: flags.Cuts = None,
+    reference: flags.Reference = None,
+    correlations: flags.Correlations = None,
+    final_elution: flags.FinalElution = None,
+    quench: flags.Quench = None,
+    sample_mass: flags.SampleMass = None,
+    solvent_mass: flags.SolventMass = None,
+    standard_mass: flags.StandardMass = None,
+    standard_solvent_mass: flags.StandardSolventMass = None,
+    standard_sulfur: flags.StandardSulfur = None,
+    standard_density: flags.StandardDensity = None,
+    sample_density: flags.SampleDensity = None,
+    sulfur_delay: flags.SulfurDelay = None,
+    sulfur_smoothing: flags.SulfurSmoothing = None,
+    sulfur_lift: flags.SulfurLift = None,
+    channel: ChannelOption = None,
+    time_unit: TimeUnitOption = None,
+    as_json: JsonOption = False,
+    all_checks: AllChecksOption = False,
+    report: ReportOption = None,
+    output: OutputOption = None,
+    data: DataOption = None,
+) -> None:
+    """Calculate a run's boiling range distribution. A stored run's result is kept."""
+    named = Named(
+        run, blank, calibration, standard, duplicate, second_standard, sulfur_mixture,
+        data, channel, time_unit,
+    )  # fmt: skip
+    check_outputs(report, output, [Path(one) for one in named.references])
+    run_id = stored_id(run)
+    shown = analyze_files(context, named) if run_id is None else analyze_stored(context, named)
+    give_result(shown, as_json=as_json, all_checks=all_checks, report=report, output=output)

@@ -1,0 +1,105 @@
+"""`simdis calibrations`: list, show and accept stored calibrations."""
+
+from typing import Annotated
+
+import typer
+
+from simdis import laboratory
+from simdis.errors import SimdisError
+from simdis.report import report_kind
+from simdis.report.document import moment_text
+from simdis.report.tables import Table
+from simdis.store import Store, StoredCalibration
+from simdis_tools.cli import options, terminal
+from simdis_tools.cli.calibration_output import TableOption, give_calibration
+from simdis_tools.cli.filters import typed_filters
+from simdis_tools.cli.inputs import table_id
+
+calibrations = typer.Typer(invoke_without_command=True)
+
+TableId = Annotated[str, typer.Argument(metavar="CAL", help="A stored table's id, such as c3.")]
+
+
+@calibrations.callback()
+def _bare(context: typer.Context, data: options.DataOption = None) -> None:
+    """List, show and accept stored calibrations."""
+    options.use_data_folder(data)
+    if not context.invoked_subcommand:
+        list_(context, data=data)
+
+
+@calibrations.command("list")
+def list_(
+    context: typer.Context,
+    method: options.MethodOption = None,
+    instrument: options.InstrumentOption = None,
+    limit: options.LimitOption = 50,
+    as_json: options.JsonOption = False,
+    data: options.DataOption = None,
+) -> None:
+    """List calibrations, last stored first."""
+    with Store(data, create=False) as store:
+        found = store.calibrations.find(limit=limit, **typed_filters(context))
+    if as_json:
+        terminal.print_json({"calibrations": [stored.to_dict() for stored in found]})
+    elif found:
+        header = [
+            "Table",
+            "Run",
+            "Injected",
+            "Instrument",
+            "Method",
+            "Paraffins",
+            "Checks",
+            "State",
+        ]
+        terminal.show_table(Table("", header, [_row(stored) for stored in found], "rrllllll"))
+    else:
+        terminal.say("No calibrations match. `simdis calibrate ID` adds one.")
+
+
+@calibrations.command()
+def show(
+    table: TableId,
+    as_json: options.JsonOption = False,
+    all_checks: options.AllChecksOption = False,
+    report: options.ReportOption = None,
+    output: TableOption = None,
+    data: options.DataOption = None,
+) -> None:
+    """Show a calibration, or write its table or its report."""
+    if report:
+        report_kind(report.name)
+    with Store(data, create=False) as store:
+        stored = store.calibrations.get(_id(table))
+        run = store.traces.load(stored.run_id) if stored.run_id else None
+    give_calibration(stored, run, as_json, all_checks, report, output)
+
+
+@calibrations.command()
+def accept(table: TableId, data: options.DataOption = None) -> None:
+    """Put a table in force for later samples. Its failed checks still show in their results."""
+    with Store(data, create=False) as store:
+        stored = laboratory.accept_calibration(store, _id(table))
+    terminal.say(f"Calibration c{stored.id} is accepted for samples injected after it.")
+
+
+def _id(typed: str) -> int:
+    found = table_id(typed)
+    if found is None:
+        raise SimdisError(f"'{typed}' is not a table's id, such as c3: see `simdis calibrations`.")
+    return found
+
+
+def _row(stored: StoredCalibration) -> list[str]:
+    table = stored.calibration
+    return [
+        f"c{stored.id}",
+        str(stored.run_id or "file"),
+        moment_text(table.injected_at),
+        stored.instrument,
+        stored.method,
+        f"{len(table.peaks)}, C{table.peaks[0].carbon} to C{table.peaks[-1].carbon}",
+        table.verdict.upper(),
+        "accepted" if stored.accepted else "not accepted",
+    ]

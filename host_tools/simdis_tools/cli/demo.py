@@ -1,0 +1,48 @@
+"""`simdis demo`."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simdis.store import Store, default_folder
+from simdis_tools.cli import method_options as flags
+from simdis_tools.cli import options, terminal
+from simdis_tools.cli.result_output import Shown, check_outputs, give_result
+from simdis_tools.demonstration import demonstrate, demonstration_of
+
+
+def demo(
+    context: typer.Context,
+    method: options.MethodOption = "D2887",
+    unit: flags.TemperatureUnit = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Another seed, other noise.")] = 0,
+    as_json: options.JsonOption = False,
+    all_checks: options.AllChecksOption = False,
+    report: options.ReportOption = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Default: a new folder, apart from your real data."),
+    ] = None,
+) -> None:
+    """Run a method's whole sequence through the emulator, firmware, link and store."""
+    sequence = demonstration_of(method or "D2887")
+    sequence = replace(sequence, settings=flags.typed_settings(context, sequence.settings))
+    check_outputs(report, None)
+    folder = data or _new_folder()
+    with Store(folder) as store:
+        shown = Shown.from_store(store, demonstrate(store, sequence, seed, terminal.say))
+    try:
+        report = report or folder / "report.html"
+        give_result(shown, as_json=as_json, all_checks=all_checks, report=report)
+    finally:
+        where = f"The emulated runs are in {folder}; browse them with `simdis console --data`."
+        (terminal.say if as_json else print)(where)
+
+
+def _new_folder() -> Path:
+    parent = default_folder() / "demos"
+    parent.mkdir(parents=True, exist_ok=True)
+    return Path(tempfile.mkdtemp(prefix="demo-", dir=parent))

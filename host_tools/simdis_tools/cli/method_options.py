@@ -1,0 +1,83 @@
+"""The flags that stand for a method file's keys, and for one injection's amounts.
+
+A command's parameter has the name of its key, and is read from the context by that name.
+"""
+
+from typing import Annotated, Any
+
+import typer
+
+from simdis.errors import SimdisError
+from simdis.method_file import KEYS, read_method_file, settings_from_table
+from simdis.methods import Amounts, Settings, find_method
+
+
+def _flag(panel: str, metavar: str | None, text: str, *names: str) -> Any:
+    return typer.Option(
+        *names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
+    )
+
+
+_ALL = "Settings (a time T is minutes, or seconds with an s)"
+Procedure = Annotated[str | None, _flag(_ALL, "A|B", "D2887's procedure.")]
+TemperatureUnit = Annotated[str | None, _flag(_ALL, "C|F", "The result's unit.")]
+SolventEnd = Annotated[str | None, _flag(_ALL, "T", "Leave out what elutes before this.")]
+Start = Annotated[str | None, _flag(_ALL, "T", "Set the start of elution by hand.")]
+End = Annotated[str | None, _flag(_ALL, "T", "Set the end of elution by hand.")]
+Average = Annotated[str | None, _flag(_ALL, "T", "The average that finds the window: 3s.")]
+Compensated = Annotated[
+    bool | None,
+    _flag(_ALL, None, "The instrument subtracts its own baseline: no blank.", "--compensated"),
+]
+Cuts = Annotated[str | None, _flag(_ALL, "150,250", "Give the mass % between temperatures.")]
+Reference = Annotated[
+    str | None, _flag(_ALL, "OIL", "The run is this reference oil, such as rgo2; or none.")
+]
+Correlations = Annotated[
+    list[str] | None, _flag(_ALL, "NAME", "Estimate D86: d86-x4 or d86-api.", "--correlation")
+]
+Carbons = Annotated[str | None, _flag(_ALL, "5-12,14", "The paraffins in the mixture.")]
+Anchors = Annotated[
+    list[str] | None, _flag(_ALL, "12=T", "A paraffin's known time. May be repeated.", "--anchor")
+]
+
+FinalElution = Annotated[str | None, _flag("D7169", "T", "When the oven reaches its top.")]
+Quench = Annotated[str | None, _flag("D7169", "T:T", "When CS2 elutes, for a crude oil.")]
+SampleMass = Annotated[float | None, _flag("D7169", "G", "The sample's mass.")]
+SolventMass = Annotated[float | None, _flag("D7169", "G", "The mass of the sample's solvent.")]
+StandardMass = Annotated[float | None, _flag("D7169", "G", "The standard's mass.")]
+StandardSolventMass = Annotated[float | None, _flag("D7169", "G", "The mass of its solvent.")]
+
+SulfurDelay = Annotated[str | None, _flag("D7807", "T", "The sulfur detector's delay.")]
+SulfurSmoothing = Annotated[str | None, _flag("D7807", "T", "Smooth the sulfur trace over this.")]
+SulfurLift = Annotated[
+    bool | None, _flag("D7807", None, "Subtract the smallest slice from all (10.10).")
+]
+StandardSulfur = Annotated[float | None, _flag("D7807", "MG_KG", "The standard's sulfur.")]
+StandardDensity = Annotated[float | None, _flag("D7807", "D", "The standard's density.")]
+SampleDensity = Annotated[float | None, _flag("D7807", "D", "The sample's, in the same unit.")]
+
+
+def typed_settings(context: typer.Context, base: Settings) -> Settings:
+    """`base`, with the command's flags laid over it."""
+    flags = {key: value for key, value in context.params.items() if key in KEYS and value != ()}
+    if str(flags.get("reference")).lower() == "none":
+        base = Settings.from_dict({**base.to_dict(), "reference": None})
+        del flags["reference"]
+    return settings_from_table(flags, base)
+
+
+def file_settings(context: typer.Context, default: Settings) -> Settings:
+    """The method file's settings, or else `default`."""
+    path, method = context.params.get("method_file"), context.params.get("method")
+    if not path:
+        return default
+    settings = read_method_file(path)
+    if method and find_method(method).name != settings.method:
+        raise SimdisError(f"{path} is a method file for {settings.method}, not for {method}.")
+    return settings
+
+
+def typed_amounts(context: typer.Context) -> Amounts:
+    keys = {key.removesuffix("_g").removesuffix("_mg_kg"): key for key in Amounts().to_dict()}
+    return Amounts(**{key: context.params.get(flag) for flag, key in keys.items()})

@@ -1,0 +1,165 @@
+"""`simdis runs`: list, show, correct and judge stored runs."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from simdis import laboratory
+from simdis.errors import SimdisError
+from simdis.methods import Settings
+from simdis.report.document import moment_text
+from simdis.report.tables import Table
+from simdis.store import Run, Store
+from simdis_tools.cli import method_options as flags
+from simdis_tools.cli import options, terminal
+from simdis_tools.cli.declarations import typed_declaration
+from simdis_tools.cli.filters import SinceOption, UntilOption, typed_filters
+
+runs = typer.Typer(invoke_without_command=True)
+
+RunId = Annotated[int, typer.Argument(metavar="ID", help="A stored run's id.")]
+
+
+def runs_table(found: Sequence[Run]) -> Table:
+    def row(run: Run) -> list[str]:
+        declared = run.declared
+        judged = {True: "accepted", False: "rejected", None: ""}[run.accepted]
+        remarks = [run.state * (run.state != "complete"), judged, "emulated" * run.emulated]
+        return [
+            str(run.id),
+            moment_text(run.injected_at),
+            declared.name,
+            declared.role,
+            declared.method,
+            f"{run.slice_count * (run.width_s or 0) / 60:.1f}",
+            (run.verdict or "").upper(),
+            ", ".join(filter(None, remarks)),
+        ]
+
+    header = ["Run", "Injected", "Name", "Role", "Method", "Min", "Result", "Remarks"]
+    return Table("", header, [row(run) for run in found], "rllllrll")
+
+
+@runs.callback()
+def _bare(context: typer.Context, data: options.DataOption = None) -> None:
+    """List, show, correct and judge stored runs."""
+    options.use_data_folder(data)
+    if not context.invoked_subcommand:
+        list_(context, data=data)
+
+
+@runs.command("list")
+def list_(
+    context: typer.Context,
+    search: Annotated[str | None, typer.Option(metavar="TEXT", help="Part of a name.")] = None,
+    role: options.RoleOption = None,
+    method: options.MethodOption = None,
+    instrument: options.InstrumentOption = None,
+    stream: options.StreamOption = None,
+    since: SinceOption = None,
+    until: UntilOption = None,
+    limit: options.LimitOption = 50,
+    as_json: options.JsonOption = False,
+    data: options.DataOption = None,
+) -> None:
+    """List runs, last stored first."""
+    with Store(data, create=False) as store:
+        found = store.runs.find(text=search, limit=limit, **typed_filters(context))
+    if as_json:
+        terminal.print_json({"runs": [run.to_dict() for run in found]})
+    elif found:
+        terminal.show_table(runs_table(found))
+    else:
+        terminal.say("No runs match. `simdis acquire` and `simdis import` add them.")
+
+
+@runs.command()
+def show(
+    run_id: RunId, as_json: options.JsonOption = False, data: options.DataOption = None
+) -> None:
+    """Show what a run is, its defects and its results."""
+    with Store(data, create=False) as store:
+        _show(store, run_id, as_json)
+
+
+@runs.command()
+def declare(
+    context: typer.Context,
+    run_id: RunId,
+    name: options.NameOption = None,
+    role: options.RoleOption = None,
+    method: options.MethodOption = None,
+    instrument: options.InstrumentOption = None,
+    sample_mass: flags.SampleMass = None,
+    solvent_mass: flags.SolventMass = None,
+    standard_mass: flags.StandardMass = None,
+    standard_solvent_mass: flags.StandardSolventMass = None,
+    standard_sulfur: flags.StandardSulfur = None,
+    standard_density: flags.StandardDensity = None,
+    sample_density: flags.SampleDensity = None,
+    as_json: options.JsonOption = False,
+    data: options.DataOption = None,
+) -> None:
+    """Correct what a run was declared to be. Its slices and earlier results stay as they are."""
+    with Store(data, create=False) as store:
+        store.runs.declare(run_id, typed_declaration(context, store.runs.get(run_id).declared))
+        _show(store, run_id, as_json)
+
+
+@runs.command()
+def check(
+    context: typer.Context,
+    run_id: RunId,
+    method_file: options.MethodFileOption = None,
+    solvent_end: flags.SolventEnd = None,
+    final_elution: flags.FinalElution = None,
+    as_json: options.JsonOption = False,
+    data: options.DataOption = None,
+) -> None:
+    """Check a blank or a standard now, and accept it for later samples unless a check fails."""
+    with Store(data, create=False) as store:
+        declared = Settings(store.runs.get(run_id).declared.method)
+        settings = flags.typed_settings(context, flags.file_settings(context, declared))
+        run = laboratory.judge_run(store, run_id, settings)
+        _show(store, run_id, as_json)
+    terminal.exit_with("pass" if run.accepted else "fail")
+
+
+@runs.command()
+def reject(
+    run_id: RunId,
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why; it is kept with the run.")],
+    data: options.DataOption = None,
+) -> None:
+    """Take a blank, calibration or standard out of use. `check` judges it anew."""
+    if not reason.strip():
+        raise SimdisError("Give the reason for rejecting the run.")
+    with Store(data, create=False) as store:
+        laboratory.reject_run(store, run_id, reason)
+    terminal.say(f"Run {run_id} is rejected. `simdis reprocess --choose-again` renews its results.")
+
+
+def _show(store: Store, run_id: int, as_json: bool) -> None:
+    run, revisions = store.runs.get(run_id), store.results.revisions(run_id)
+    if as_json:
+        terminal.print_json({**run.to_dict(), "results": [stored.id for stored in revisions]})
+        return
+    declared = run.declared
+    lines = [
+        ("Instrument", declared.instrument),
+        ("Stream", declared.stream),
+        ("Amounts", ", ".join(f"{key} {value}" for key, value in declared.amounts.items())),
+        ("Slices", f"{run.slice_count} of {run.width_s:.6g} s" + ", since removed" * run.pruned),
+        ("Channels", ", ".join(f"{one.name} ({one.unit})" for one in run.channels)),
+        ("File", run.file),
+        *(("Defect", defect.message) for defect in run.defects),
+        *(("Note", note) for note in run.notes),
+    ]
+    for stored in revisions:
+        facts = [stored.result.verdict.upper(), moment_text(stored.created_at), stored.reason]
+        lines.append((f"Revision {stored.revision}", ", ".join(filter(None, facts))))
+    terminal.show_table(runs_table([run]))
+    print()
+    terminal.show_lines((label, text) for label, text in lines if text)
+    terminal.show_checks(run.checks, passed_too=True)

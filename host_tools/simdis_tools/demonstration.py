@@ -1,0 +1,86 @@
+"""A method's sequence of runs, from the emulated chromatograph to a stored result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from simdis import laboratory
+from simdis.acquisition import Acquisition
+from simdis.methods import find_method
+from simdis.store import Declaration, Store, StoredResult
+from simdis_tools.emulator import EmulatedBoard
+from simdis_tools.emulator.chromatograph import Injection, Sequence, sequence
+
+# Emulated runs get an instrument of their own, so that no real sample is ever given their blank.
+INSTRUMENT = "emulator"
+_CONVERSIONS_A_SECOND = 250  # a quarter of the usual rate, and so of the waiting
+_INTERPRETERS = {"micropython": "MicroPython", "cpython": "CPython (no MicroPython was found)"}
+
+
+@dataclass(frozen=True)
+class Step:
+    role: str
+    material: str
+    injection: Injection
+
+
+def demonstration_of(method: str) -> Sequence:
+    """D2887 is shown by its eight-minute Procedure B."""
+    name = find_method(method).name
+    return sequence({"D2887": "D2887B"}.get(name, name))
+
+
+def steps_of(chosen: Sequence, seed: int) -> list[Step]:
+    """The sequence's injections, with the repeats that its checks compare."""
+    runs = [
+        (role, material)
+        for role, material in chosen.runs.items()
+        for _ in range(_injections(role, chosen.method))
+    ]
+    return [
+        Step(role, material, chosen.chromatograph.inject(material, seed=100 * seed + number))
+        for number, (role, material) in enumerate(runs)
+    ]
+
+
+def demonstrate(
+    store: Store, chosen: Sequence, seed: int, tell: Callable[[str], None]
+) -> StoredResult:
+    """Record and work up every run. The result is the last one's."""
+    steps = steps_of(chosen, seed)
+    injections = [step.injection for step in steps]
+    settings = {
+        "conversion_rate_hz": _CONVERSIONS_A_SECOND,
+        "channels": [{} for _ in injections[0].channels],
+    }
+    amounts = {key: value for key, value in chosen.amounts.to_dict().items() if value is not None}
+    results = []
+    with (
+        EmulatedBoard(injections, settings=settings, seed=seed) as board,
+        Acquisition(board.port, store) as acquisition,
+    ):
+        tell(f"The emulated board runs the firmware on {_INTERPRETERS[board.interpreter]}.")
+        for step in steps:
+            weighed = amounts if step.role in ("sample", "standard", "qc") else {}
+            declared = Declaration(step.material, step.role, chosen.method, INSTRUMENT, "", weighed)
+            run = acquisition.record(
+                declared, rate_hz=chosen.rate_hz, duration_s=step.injection.duration_s
+            )
+            tell(f"Run {run.id}: {step.role} ({step.material}), {run.slice_count} slices.")
+            if step.role in ("sample", "reference", "qc"):
+                oil = step.material if step.role == "reference" else None
+                analysis = laboratory.analyze_run(
+                    store, run.id, chosen.settings.override(reference=oil)
+                )
+                results.append(laboratory.keep(store, analysis))
+            else:
+                laboratory.judge_run(store, run.id, chosen.settings)
+    return results[-1]
+
+
+def _injections(role: str, method: str) -> int:
+    """Retention drift needs two calibrations, and a recovery needs its standard twice."""
+    twice = [
+        "calibration",
+        *(["standard"] if find_method(method).calculation == "recovery" else []),
+    ]
+    return 2 if role in twice else 1
