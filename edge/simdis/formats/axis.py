@@ -21,14 +21,16 @@ def from_stamps(stamps: Floats, unit_s: float, channels: list[Channel]) -> Chrom
         raise Unreadable(f"has a time axis that runs back, {_between(stamps, int(steps.argmin()))}")
     if longest < 1e-9:
         raise Unreadable("has the same time in every row")
-    places = np.arange(count) - (count - 1) / 2
+    places = np.arange(count, dtype=np.float64) - (count - 1) / 2
     middle = float(stamps.mean())
-    strays = stamps - middle
-    width = float((places * strays).sum()) * 12 / (count * (count**2 - 1))
-    strays -= width * places
+    width = float((places * (stamps - middle)).sum()) * 12 / (count * (count**2 - 1))
+    steady = 0.75 * width < shortest <= longest < 1.25 * width
+    if not steady:
+        width = _tightest_width(stamps, places, width)
+    strays = stamps - (middle + width * places)
     band = float(strays.max() - strays.min())
     notes: tuple[str, ...] = ()
-    if not 0.75 * width < shortest <= longest < 1.25 * width:
+    if not steady:
         notes = _check_rounded(stamps, steps, width, band)
     elif band > max(width, _JITTER_S / unit_s):
         if band > _WANDER * width * count:
@@ -43,6 +45,16 @@ def from_stamps(stamps: Floats, unit_s: float, channels: list[Channel]) -> Chrom
     if abs(first_s - stamps[0] * unit_s) <= doubt_s:
         first_s = float(stamps[0]) * unit_s
     return Chromatogram(tuple(channels), width_s, round(first_s, 9), notes=notes)
+
+
+def _tightest_width(stamps: Floats, places: Floats, guess: float) -> float:
+    """The slope of the narrowest band around all stamps. Coarse rounding biases least squares."""
+    low, high = guess / 2, guess * 2
+    for _ in range(40):
+        width = (low + high) / 2
+        strays = stamps - width * places
+        low, high = (width, high) if strays.argmax() > strays.argmin() else (low, width)
+    return width
 
 
 def _roundest(value: float, doubt: float) -> float:
@@ -76,7 +88,7 @@ def _last_digit(stamps: Floats) -> float:
     """The place of the last digit written. With a fixed count of digits it grows with time."""
     decade = 10.0 ** np.floor(np.log10(max(abs(stamps[-1]), 1e-9)))
     top = stamps[stamps >= decade]
-    latest = top if len(top) > 8 else stamps[len(stamps) // 2 :]
+    latest = top if np.count_nonzero(np.diff(top)) > 8 else stamps[len(stamps) // 2 :]
     for decimals in range(8):
         scaled = latest * 10**decimals
         if np.abs(scaled - np.round(scaled)).max() < 1e-4:
@@ -86,12 +98,12 @@ def _last_digit(stamps: Floats) -> float:
 
 def _name_fault(stamps: Floats, steps: Floats, width: float, digit: float) -> str:
     usual = float(np.median(steps))
-    odd = np.abs(steps - usual) > max(0.4 * usual, 1.01 * digit if digit < 0.4 * usual else 0)
-    if odd.mean() > 0.2 and digit < 0.4 * width:
+    misses = np.abs(steps - usual)
+    if (misses > 0.4 * usual).mean() > 0.2 and digit < 0.4 * width:
         return "has uneven times, as a peak table has: export the signal itself"
-    if odd.mean() > 0.2 or usual == 0:
+    worst = int(misses.argmax())
+    if usual == 0 or np.count_nonzero(misses > 0.9 * misses[worst]) > max(3, 0.05 * len(steps)):
         return "has rows missing or doubled, or times with too few decimals to tell"
-    worst = int(np.abs(steps - usual).argmax())
     if steps[worst] == 0:
         return f"repeats the time {stamps[worst]:g}"
     fault = "a hole" if steps[worst] > usual else "an uneven step"

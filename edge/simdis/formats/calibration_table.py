@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 
 from simdis.calibration import Calibration, Peak
@@ -24,7 +24,7 @@ _MAX_LINES = 2000
 _MEASURES = ("height", "area", "width_s", "front_s", "back_s")
 _CARBON = r"(n ?)?(carbons?|c|cn|nc|n)( (number|num|no|nr|atoms|count))?|.*\bcarbons?\b.*|carbon\w+"
 _NAME = r".*\b(name|component|compound|(n ?)?(paraffin|alkane)s?|hydrocarbon|analyte|substance)\b.*"
-_BOILING = r"(n?bp|b p|tb|boil\w*|temp|temperature|siede\w*)\b.*|.*\b(bp|boiling)\b.*"
+_BOILING = r"(n?bp|b p|tb|t [cfk]|boil\w*|temp|temperature|siede\w*)\b.*|.*\b(bp|boiling)\b.*"
 
 
 class NotACalibrationError(SimdisError):
@@ -97,9 +97,7 @@ def _with_units(header: Row, rows: Rows) -> tuple[Row, Rows]:
     first = next(iter(rows.values()), [])
     if any(map(is_number, first)) or not any(map(titles.unit_of_time, first)):
         return header, rows
-    units = first + [""] * len(header)
-    joined = [f"{title} {unit}".strip() for title, unit in zip(header, units, strict=False)]
-    return joined, dict(list(rows.items())[1:])
+    return titles.with_units(header, first), dict(list(rows.items())[1:])
 
 
 def _without_known_titles(rows: Rows) -> tuple[Row, Rows, int] | None:
@@ -117,7 +115,8 @@ def _without_known_titles(rows: Rows) -> tuple[Row, Rows, int] | None:
     if 2 * sum(carbon_number(label) is not None for label in labels) <= len(numbers):
         return None
     # A trace may count its seconds in whole numbers, and a peak table counts its peaks from 1.
-    if not named and (any(map(titles.is_time, header[: column + 1])) or labels[0] in ("0", "1")):
+    counts = any(map(titles.is_time, header[: column + 1])) or labels[0] in ("0", "1")
+    if not named and (counts or len(set(map(carbon_number, labels))) < 0.8 * len(labels)):
         return None
     return header, data, column
 
@@ -228,9 +227,9 @@ def _in_celsius(title: str, values: list[float | None], carbons: list[int]) -> l
 
 
 def _from_json(text: str, source: str) -> Calibration:
-    defaults = {"checks": (), "method": "", "source": source, "injected_at": None, "notes": ()}
+    defaults = {"checks": (), "method": "", "injected_at": None, "notes": ()}
     try:
-        calibration = Calibration.from_dict(defaults | json.loads(text))
+        calibration = Calibration.from_dict(defaults | json.loads(text) | {"source": source})
         for peak in calibration.peaks:
             numbers = (getattr(peak, field.name) or 0 for field in fields(peak))
             if not isinstance(peak.carbon, int) or not all(map(math.isfinite, numbers)):
@@ -241,7 +240,7 @@ def _from_json(text: str, source: str) -> Calibration:
         raise Unreadable(f"is not valid JSON: {error.msg} in line {error.lineno}") from None
     except (KeyError, TypeError, ValueError, OverflowError, RecursionError):
         raise Unreadable("is JSON, but not as `simdis calibrate --json` writes it") from None
-    return replace(calibration, source=source)
+    return calibration
 
 
 def calibration_csv(calibration: Calibration) -> str:

@@ -17,6 +17,7 @@ Row = list[str]
 
 _PROBES = 12
 _LINE_LENGTH = 20_000
+_NO_VALUE = r"(?i)nan|n/?a|n\.a\.|null|[-+]?inf(inity)?|-+|#[A-Z/0]+[!?]|#N/A"
 _BLOCK_LENGTH = 1 << 20
 # Between spaces, a bracketed unit belongs to the title before it.
 _WORD = r'"[^"]*"|\S+(?: [(\[][^()\[\]]*[)\]])?'
@@ -58,14 +59,17 @@ def find_grid(text: str, first_line: int = 1) -> Grid:
     start = damaged = 0
     while start < len(text) and len(head) < limits.HEAD_LINES:
         end = _line_end(text, start)
-        places = _number_places(split_row(text[start:end], delimiter))
+        row = split_row(text[start:end], delimiter)
+        places = _number_places(row)
         if set(places) >= set(usual):
             # Rows just above that begin as data does are data with a value missing.
             top = len(head) - damaged
             start -= sum(len(line) + 1 for line in head[top:])
             rows = [row for row in probe if usual[0] in _number_places(row)]
             return Grid(head[:top], text[start:], first_line + top, delimiter, rows)
-        damaged = damaged + 1 if usual[0] in places else 0
+        # An empty cell is not enough: ChemStation titles its columns with nothing and a wavelength.
+        timed = places and any(row[usual[0] : usual[0] + 1]) and _is_data(row, [usual[0], *places])
+        damaged = damaged + 1 if timed else 0
         head.append(text[start:end])
         start = end + 1
     raise Unreadable(f"has no rows of numbers in its first {limits.HEAD_LINES} lines")
@@ -180,4 +184,5 @@ def _is_data(row: Row, wanted: list[int]) -> bool:
     time = row[wanted[0]]
     if is_number(time):
         return True
-    return time.casefold() in ("", "nan", "na", "#n/a") and any(is_number(row[i]) for i in wanted)
+    lost = not time or re.fullmatch(_NO_VALUE, time)
+    return bool(lost) and any(is_number(row[i]) for i in wanted)

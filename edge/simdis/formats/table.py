@@ -15,7 +15,7 @@ from simdis.formats.numerals import is_number
 _COUNTER = re.compile(
     r"(?i)|#|(data ?)?(point|index|row|scan|slice|sample|no|nr|n|i|id)\W*(no|number)?\W*|unnamed.*"
 )
-_NOT_SIGNAL = re.compile(r"(?i)(step|date|time ?stamp)\b")
+_NOT_SIGNAL = re.compile(r"(?i)step \(|(date|time ?stamp)\b")
 _PEAK_WORDS = {"area", "height", "peak", "amount", "conc", "carbon", "compound", "component"}
 _UNIT = r"(?i)[(\[]?([munpfµμ]?(v|a|au|volts?)(\W?s)?|counts?)[)\]]?"
 
@@ -35,13 +35,18 @@ def find_titles(grid: Grid) -> Row:
     if not timed:
         last = rows[-1] if rows else []
         spans = len(last) >= width and all(last[i] for i in numeric[1:])
-        return last if spans and not last[0].endswith(":") else [""] * width
+        remark = spans and (last[0].endswith(":") or (last[0] and is_number(last[width - 1])))
+        return last if spans and not remark else [""] * width
     row = rows[timed[-1]]
+    for below in rows[timed[-1] + 1 :]:
+        if len(below) >= width and is_number(below[width - 1]):
+            raise Unreadable(
+                f"has a missing value or text in its first row, '{','.join(below)[:40]}'"
+            )
     if timed[-1] and _is_units(row) and len(rows[timed[-1] - 1]) >= width:
         above = rows[timed[-1] - 1]
         if any(map(titling.is_time, above)):
-            units = [unit.strip("()[]") for unit in row] + [""] * len(above)
-            return [f"{a} ({u})" if u else a for a, u in zip(above, units, strict=False)]
+            return titling.with_units(above, row)
     if grid.delimiter == "," and len(row) > 1 and sum(i >= len(row) for i in numeric):
         raise Unreadable(
             "has more values in a row than titles: save decimal commas with semicolons between"
@@ -59,9 +64,11 @@ def _title_cells(line: str, delimiter: str, width: int) -> Row:
 
 
 def _is_header(row: Row, numeric: list[int]) -> bool:
-    """`Time, FID` is one. `Run time: 20 min` and `Injection time, 10:30` are remarks."""
+    """`Time, FID` is one. `Run time: 20 min` and `Run time (min), 20` are remarks."""
     times = [row[i] for i in numeric if i < len(row) and titling.is_time(row[i])]
-    return bool(times) and not re.search(r"[:=]\s*\d|\d\s*(min|s)\b", " ".join(row).split("[")[0])
+    if not times or re.search(r"[:=]\s*\d|\d\s*(min|s)\b", times[0]):
+        return False
+    return not ("run" in titling.words(times[0]) and re.match(r"[\d.,]+", row[-1]))
 
 
 def _is_units(row: Row) -> bool:
@@ -103,6 +110,8 @@ def _time_column(grid: Grid, titles: Row, numeric: list[int]) -> int:
     timed = [i for i in numeric if titling.is_time(titles[i])]
     if timed:
         return next((i for i in timed if titling.unit_of_time(titles[i])), timed[0])
+    if wordy := next(filter(titling.unit_of_time, filter(titling.is_time, titles)), None):
+        raise Unreadable(f"has no plain numbers under '{wordy[:40]}'")
     if len(numeric) > 2 and _COUNTER.fullmatch(titles[numeric[0]]):
         rows = [row for row in grid.probe if len(row) > numeric[1] and is_number(row[numeric[1]])]
         seconds = [row[numeric[1]].replace(",", ".") for row in rows]

@@ -1,6 +1,7 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from simdis.formats.limits import Unreadable, load, refusing
@@ -12,12 +13,20 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 LEGACY = "cp1252"
+# Western words have no long runs of accents, nor the pairs that UTF-8 leaves. Remarks may.
+_NOT_WESTERN = r"(?m)^[^#\n]*?(?:[\xbf-\xff]{3}|[^\0-\x7f]{4}|[\xc2\xc3][\xa0-\xbf]|\ufffd)"
 
 
 def read_text(path: str | Path) -> str:
     """A file's text with "\\n" line ends, whatever it was saved with."""
     with refusing(path):
-        return decode(load(path))[0]
+        text, encoding = decode(load(path))
+        if encoding == LEGACY and (garbled := re.search(_NOT_WESTERN, text)):
+            line = text.count("\n", 0, garbled.start()) + 1
+            raise Unreadable(
+                f"has letters of an unknown code page in line {line}: save it as UTF-8"
+            )
+    return text
 
 
 def decode(data: bytes) -> tuple[str, str]:

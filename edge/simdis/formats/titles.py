@@ -16,6 +16,8 @@ _SPELLINGS = {
 }
 _UNITS_S = {word: unit_s for unit_s, words in _SPELLINGS.items() for word in words.split()}
 _TIME = re.compile(r"(ret|retention|retentions|r|run)?(time|zeit)|times|rt|retention|temps|tie?mpo")
+# Other times than the retention time: of a peak's ends, or of the method.
+_OTHER_TIMES = {"start", "end", "stop", "sampling", "inject", "injection", "delay", "dead", "total"}
 _MARK = r"\s*\[(?:(emulated)|defect ([^\s:\]]*)(?: (\d{1,9})?-(\d{1,9})?)?: ([^\]]*))\]"
 
 ASSUMED_MINUTES = "It has no header, so its times were taken as minutes (--time-unit changes that)."
@@ -37,6 +39,8 @@ def unit_of_time(title: str) -> float | None:
 def is_time(title: str) -> bool:
     found = words(title)
     rest = [word for word in found if word not in _UNITS_S]
+    if _OTHER_TIMES.intersection(rest) or title in ("S", "H", "M"):  # S is a sulfur channel
+        return False
     if any(map(_TIME.fullmatch, rest)) or rest in (["t"], ["tr"], ["t", "r"], ["r", "t"]):
         return True
     return len(rest) < len(found) and rest in ([], ["x"])
@@ -53,7 +57,8 @@ def given_unit(time_unit: str | None) -> float | None:
 
 def settle_unit(title: str, given_s: float | None) -> tuple[float, tuple[str, ...]]:
     """The file's own unit, else the user's, else minutes for a column with no title."""
-    if unit_s := unit_of_time(title) or given_s:
+    named_s = unit_of_time(title) if re.search(r"[(\[_/]", title) or is_time(title) else None
+    if unit_s := named_s or given_s:
         return unit_s, ()
     if title:
         raise Unreadable(
@@ -65,10 +70,20 @@ def settle_unit(title: str, given_s: float | None) -> tuple[float, tuple[str, ..
 
 def name_and_unit(title: str) -> tuple[str, str]:
     title = unguard_cell(re.sub(_MARK, "", title, flags=re.IGNORECASE))
+    title = title.replace("\uff08", "(").replace("\uff09", ")")  # as East Asian keyboards type them
     found = re.search(r"(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])$", title)
     if not found:
         return title, ""
     return title[: found.start()].strip(), (found[1] or found[2] or "").strip()
+
+
+def with_units(titles: list[str], units: list[str]) -> list[str]:
+    """Join a row of units to the titles above it."""
+    bare = [unit.strip("()[]-") for unit in units] + [""] * len(titles)
+    return [
+        f"{title} ({unit})" if unit and not name_and_unit(title)[1] else title
+        for title, unit in zip(titles, bare, strict=False)
+    ]
 
 
 def channel_title(channel: Channel, run: Chromatogram) -> str:

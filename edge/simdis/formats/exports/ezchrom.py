@@ -29,7 +29,7 @@ def read(text: str) -> list[Chromatogram]:
     rates = _per_channel(head, "Sampling Rate", len(counts))
     multipliers = _per_channel(head, "Y Axis Multiplier", len(counts))
     units = cells(head, "Y Axis Title") + [""] * len(counts)
-    values = bare_values(re.sub(r"(?m),+$", "", text[last.end() :]))
+    values = bare_values(re.sub(r"(?m)(?<!,),++$", "", text[last.end() :]))
     check_count(len(values), sum(counts))
     runs = []
     for i, signal in enumerate(np.split(values, np.cumsum(counts)[:-1])):

@@ -18,7 +18,7 @@ HEAD = 20_000  # characters that hold the fields
 
 def cells(head: str, key: str) -> list[str]:
     """The cells after a key at the start of a line, whichever delimiter follows the key."""
-    found = re.search(rf'(?im)^[ "]*(?:{key})[ ":]*([\t;,])(.*)', head)
+    found = re.search(rf'(?im)^[ "]*(?:{key})[ ":]*([\t;,])(.*)', head.replace("\u00a0", " "))
     row = split_row(found[2], found[1]) if found else []
     while row and not row[-1]:
         row.pop()
@@ -53,7 +53,7 @@ def declared_trace(text: str, start: int, end: int, points: str) -> Chromatogram
 
 def bare_values(text: str) -> Floats:
     """The first cell of each line that begins like a number, for formats with no time column."""
-    column = re.sub(r'(?m)^[ \t"]+|[\t;"].*| +$', "", text)
+    column = re.sub(r'(?m)^[ \t"]+|[\t;"].*|(?<! ) ++$', "", text)
     column = re.sub(r"\n[,\n]*\n", "\n", f"\n{column}\n").strip("\n")
     if misfit := column and first_misfit(column):
         raise Unreadable(f"has '{misfit[1][:30]}' in place of point {misfit[0] + 1}")
