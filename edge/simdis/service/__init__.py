@@ -1,0 +1,1 @@
+"""The online analyzer: its cycle, and the ways in which a plant and its people reach it."""
