@@ -71,7 +71,7 @@ def _limit(quantity: str, typed: Any) -> ProductLimit:
         ends = _lower_keys(typed, f"{key}.")
         validation.refuse_unknown(ends, ("min", "max", "unit"), f"{key}.")
         return ProductLimit(quantity, **ends)
-    text, ends = str(typed), {}
+    text, ends = " ".join(str(typed).split()), {}
     found = _LIMIT.findall(text)
     for word, value in found:
         end = "min" if word.lower() in ("min", "at least", ">=", "≥") else "max"
@@ -79,7 +79,7 @@ def _limit(quantity: str, typed: Any) -> ProductLimit:
     rest, is_clear = _LIMIT.sub("", text), 0 < len(ends) == len(found)
     if unit := _LIMIT_UNIT.search(rest):
         ends["unit"] = unit[1]
-    if not is_clear or _LIMIT_UNIT.sub("", rest).strip(" ,;") not in ("", "mg/kg", "%"):
+    if not is_clear or re.sub(r"[\s,;]", "", _LIMIT_UNIT.sub("", rest)) not in ("", "mg/kg", "%"):
         raise SimdisError(f"'{key}' must say which end it is: {{ max = 360 }} or \"max 360\".")
     return ProductLimit(quantity, **ends)
 
@@ -166,6 +166,8 @@ def read_method_file(path: str | Path) -> Settings:
     from simdis.formats.toml import read_toml
 
     table = read_toml(path)
+    if not table:
+        raise SimdisError(f"{path} holds no settings: check that it was saved.")
     try:
         return settings_from_table(table)
     except SimdisError as mistake:

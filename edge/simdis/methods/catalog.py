@@ -1,7 +1,7 @@
 """What differs between the methods, as data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from simdis.errors import SimdisError
@@ -90,7 +90,6 @@ class Method:
         return OWN if check in _OWN_CHECKS else self.clauses.get(check, self.name)
 
 
-_GAS_OIL_MIXTURE = (*range(5, 13), *range(14, 19), 20, 24, 28, 32, 36, 40, 44)
 _SHARED_CLAUSES = {
     "slice_width": "D2887 10.1.2",
     "offset": "D2887 12.2",
@@ -98,32 +97,34 @@ _SHARED_CLAUSES = {
     "bracketing": "D2887 7.8.1",
 }
 
+_D2887 = Method(
+    name="D2887",
+    title="Boiling range distribution of petroleum fractions",
+    calculation="complete",
+    carbons=(*range(5, 13), *range(14, 19), *range(20, 45, 4)),
+    resolution_pair=(16, 18),
+    resolution=Range(3),
+    skew=Skew("A/B", Range()),
+    response_carbon=10,
+    response_percent=10,
+    max_boiling_point_c=538,
+    min_range_c=55.5,
+    min_ibp_time_s=60,
+    excludes_gasoline=True,
+    drift_s=6,
+    reference_age_h=24,
+    procedures=("A", "B"),
+    procedures_with_precision=("A",),
+    correlates_to_d86=True,
+    clauses={
+        **_SHARED_CLAUSES,
+        "ibp_time": "D2887 6.1.2",
+        "repeatability": "D2887 Tables 5 and 6",
+    },
+)
+
 _ALL = (
-    Method(
-        name="D2887",
-        title="Boiling range distribution of petroleum fractions",
-        calculation="complete",
-        carbons=_GAS_OIL_MIXTURE,
-        resolution_pair=(16, 18),
-        resolution=Range(3),
-        skew=Skew("A/B", Range()),
-        response_carbon=10,
-        response_percent=10,
-        max_boiling_point_c=538,
-        min_range_c=55.5,
-        min_ibp_time_s=60,
-        excludes_gasoline=True,
-        drift_s=6,
-        reference_age_h=24,
-        procedures=("A", "B"),
-        procedures_with_precision=("A",),
-        correlates_to_d86=True,
-        clauses={
-            **_SHARED_CLAUSES,
-            "ibp_time": "D2887 6.1.2",
-            "repeatability": "D2887 Tables 5 and 6",
-        },
-    ),
+    _D2887,
     Method(
         name="D7213",
         title="Boiling range distribution of distillates from 100 to 615 °C",
@@ -164,24 +165,18 @@ _ALL = (
             "end_of_run": "D7169 15.4",
         },
     ),
-    Method(
+    replace(
+        _D2887,  # the FID channel is D2887
         name="D7807",
         title="Boiling range distribution of hydrocarbon and sulfur",
         calculation="sulfur",
-        carbons=_GAS_OIL_MIXTURE,
-        resolution_pair=(16, 18),
-        resolution=Range(3),
         skew=Skew("A/B", Range(0.5, 2)),
-        response_carbon=10,  # the FID channel is D2887
-        response_percent=10,
-        max_boiling_point_c=538,
-        min_range_c=55.5,
+        min_ibp_time_s=None,
         min_sulfur_mg_kg=10,
-        excludes_gasoline=True,
         drift_s=0.6,
         calibration_age_h=168,
-        reference_age_h=24,
-        correlates_to_d86=True,
+        procedures=("A",),
+        procedures_with_precision=(),
         channels=2,
         rounding={"C": 0.1, "F": 0.1},
         clauses={

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from itertools import pairwise
-from statistics import fmean
 from typing import Any
 
 from simdis.errors import SimdisError
@@ -83,8 +82,9 @@ def control_chart(
     base = points[: baseline or ENOUGH_FOR_LIMITS]
     ranges = tuple(abs(late - early) for early, late in pairwise(points))
     provisional = len(given) < 2 and len(base) < ENOUGH_FOR_LIMITS
-    centre = fmean(base) if centre is None else centre
-    sigma = fmean(ranges[: len(base) - 1]) / _D2 if sigma is None else sigma
+    centre = math.fsum(base) / len(base) if centre is None else centre
+    if sigma is None:
+        sigma = math.fsum(ranges[: len(base) - 1]) / (len(base) - 1) / _D2
     range_upper = _D4 * _D2 * sigma
     # Equal values have no spread, and rounding in their mean must not put them off centre.
     deviations = [0 if math.isclose(one, centre, rel_tol=1e-12) else one - centre for one in points]

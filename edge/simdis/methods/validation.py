@@ -1,6 +1,7 @@
 """Holding a setting to its type and range, with a sentence that names its key."""
 
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any
@@ -12,6 +13,8 @@ _LARGEST = 1e9  # far above any time, mass or temperature, and far below an over
 
 
 def number(key: str, value: Any, low: float = 0.0, high: float = _LARGEST) -> float:
+    if isinstance(value, str) and re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", value):
+        value = float(value)  # a number that was put in quotes
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
         raise SimdisError(f"'{key}' must be a number, not {value!r}.")
     given: Any = value

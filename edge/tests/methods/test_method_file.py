@@ -29,11 +29,11 @@ anchors = { C12 = 3.39 }
 
 [limits]
 T95 = { max = 360 }
-t90 = "min 282, max 338"
+t90 = "min 282,\xa0max 338"
 FBP = "at most 750 °F"
 
 [masses_g]
-nC10 = 0.1
+nC10 = "0.1"
 """
 EXPECTED = Settings(
     solvent_end_s=30,
@@ -58,6 +58,12 @@ def test_a_method_file_as_editors_save_it(tmp_path, encoding, line_end):
     path = tmp_path / "diesel.toml"
     path.write_bytes(TEXT.replace("\n", line_end).encode(encoding))
     assert read_method_file(path) == EXPECTED
+
+
+def test_an_empty_method_file_is_refused(tmp_path):
+    (tmp_path / "empty.toml").touch()
+    with pytest.raises(SimdisError, match="holds no settings"):
+        read_method_file(tmp_path / "empty.toml")
 
 
 def test_settings_survive_json_and_missing_keys_take_defaults():
