@@ -8,7 +8,9 @@ import pytest
 from typer.testing import CliRunner
 
 from edge.tests.formats import samples
+from simdis.chromatogram import Channel, Chromatogram
 from simdis.formats import read
+from simdis.store import Declaration, Store
 from simdis_tools.cli import build_app
 
 
@@ -65,6 +67,16 @@ def test_options_and_notes(tmp_path):
     done = convert(source, out, "--time-unit", "s", "--channel", "fid")
     assert (done.stdout, done.stderr) == (f"Wrote {out}: FID, 120 slices of 0.2 s.\n", "")
     samples.assert_trace(read(out))
+
+
+def test_a_stored_emulated_run_stays_emulated(tmp_path):
+    run = Chromatogram((Channel("FID", "V", samples.SIGNAL),), 0.2, 0.2, emulated=True)
+    with Store(tmp_path / "data") as store:
+        run_id = store.traces.add(run, Declaration(role="sample"))
+    assert "emulated" in convert(run_id, tmp_path / "out.csv", "--data", tmp_path / "data").stdout
+    again = read(tmp_path / "out.csv")
+    samples.assert_trace(again)
+    assert again.emulated
 
 
 def test_refusals_leave_files_alone(simdis, tmp_path):
