@@ -85,6 +85,8 @@ def test_flags_are_laid_over_a_method_file(simdis, files, tmp_path):
     assert found["window"]["end_s"] == pytest.approx(84, abs=0.06)
     assert (found["cuts"][0]["high"], found["reference"]) == (pytest.approx(482), [])
     assert {c["name"]: c["status"] for c in found["checks"]}["product_limit_t95"] == "pass"
+    as_filed = simdis("analyze", *INPUTS, "--method-file", method, cwd=files)
+    assert (as_filed.returncode, "Reference oil rgo2" in as_filed.stdout) == (1, True)
 
 
 def test_a_mixtures_run_serves_as_the_calibration(simdis, files):
@@ -105,7 +107,7 @@ def test_files_are_written_beside_one_json_document(simdis, files, tmp_path):
     outputs = ["--report", tmp_path / "r.pdf", "-o", tmp_path / "r.lims.csv", "--json"]
     found = json.loads(simdis("analyze", *INPUTS, *outputs, cwd=files).stdout)
     [row] = csv.DictReader((tmp_path / "r.lims.csv").read_text("utf-8-sig").splitlines())
-    assert float(row["FBP"]) == found["distribution"][-1]["reported"]
+    assert float(row["fbp"]) == found["distribution"][-1]["reported"]
     assert (tmp_path / "r.pdf").read_bytes().startswith(b"%PDF")
 
 

@@ -4,6 +4,7 @@ from simdis.laboratory.acceptance import (
     accept_calibration,
     calibrate_run,
     judge_run,
+    previous_calibration,
     reject_run,
     table_of,
 )
@@ -24,6 +25,7 @@ __all__ = [
     "inputs_of",
     "judge_run",
     "keep",
+    "previous_calibration",
     "qc_chart",
     "reject_run",
     "reprocess",

@@ -152,7 +152,7 @@ class Runs:
         return int(self._database.query(f"SELECT count(*) FROM runs {clause}", values)[0][0])
 
     def declare(self, run_id: int, declared: Declaration) -> None:
-        """Correct what a run was declared to be. In another place in a sequence it is judged anew."""
+        """Correct what a run was declared to be. In another sequence or role it is judged anew."""
         with self._database.transaction():
             before = self.get(run_id).declared
             self._database.update("runs", run_id, **declared.columns())

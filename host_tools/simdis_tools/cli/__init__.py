@@ -1,6 +1,7 @@
 """The `simdis` command. Exit status: 0 for a result, 1 for a failed check, 2 for a refusal."""
 
 import importlib
+import io
 import sys
 from typing import Annotated
 
@@ -62,6 +63,8 @@ def build_app(only: str | None = None) -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # an ASCII terminal has no °
     try:
         build_app(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="simdis")
     except SimdisError as error:

@@ -3,6 +3,7 @@
 A command's parameter has the name of its key, and is read from the context by that name.
 """
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
@@ -61,8 +62,8 @@ SampleDensity = Annotated[float | None, _flag("D7807", "D", "The sample's, in th
 def typed_settings(context: typer.Context, base: Settings) -> Settings:
     """`base`, with the command's flags laid over it."""
     flags = {key: value for key, value in context.params.items() if key in KEYS and value != ()}
-    if str(flags.get("reference")).lower() == "none":
-        base = Settings.from_dict({**base.to_dict(), "reference": None})
+    if (flags.get("reference") or "").lower() == "none":
+        base = replace(base, reference=None)
         del flags["reference"]
     return settings_from_table(flags, base)
 
