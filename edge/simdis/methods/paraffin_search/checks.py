@@ -10,7 +10,7 @@ from simdis.methods.paraffin_search.peaks import FoundPeak
 from simdis.methods.paraffin_search.plausibility import kinks, names, strays
 from simdis.result import Check, Status
 
-MERGED_WIDTH = 1.5  # times the width of the paraffins on both sides
+MERGED_WIDTH = 1.3  # times the width of the paraffins on both sides
 
 
 def search_checks(
@@ -73,12 +73,13 @@ def _merged(labels: Labels) -> Check:
     beside_s = np.maximum(np.r_[0, widths_s[:-1]], np.r_[widths_s[1:], 0])
     wide = widths_s > MERGED_WIDTH * beside_s
     wide[-1] = False  # a hold at the end of the program widens the last peak
-    merged = [carbon for carbon, is_wide in zip(labels, wide, strict=True) if is_wide]
+    pairs = zip(labels.items(), wide, strict=True)
+    merged = [carbon for (carbon, peak), is_wide in pairs if is_wide or peak.shoulder]
     problem = (
-        f"{names(merged)} is far wider than its neighbours, so its time is doubtful: look for a "
-        "second peak merged with it, or an overloaded column."
+        f"The time of {names(merged)} is doubtful, as the peak is far wider than its neighbours or "
+        "is a shoulder on the solvent: look at it, and start the oven cooler or inject less."
     )
-    return _count("merged_peaks", len(merged), "warn", problem, "No paraffin is unusually wide.")
+    return _count("merged_peaks", len(merged), "warn", problem, "No paraffin looks merged.")
 
 
 def _saturated(labels: Labels) -> Check:

@@ -1,7 +1,9 @@
 """Choose the labelling, with whatever help was given, and refuse where another fits as well."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -19,8 +21,7 @@ ANCHOR_COST = -1000.0
 PREVIOUS_COST = -5.0
 MOST_CANDIDATES = 160
 FIRST_FIRM_CARBON = 9  # clear of any usual solvent
-MOST_LIGHT = 6
-CERTAIN = 0.9
+CERTAIN = 0.8
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class Labelling:
 
     labels: Labels
     doubtful: Labels
+
+
+class _TwoReadingsError(SimdisError):
+    pass
 
 
 def minutes(peak: FoundPeak) -> str:
@@ -83,6 +88,7 @@ class Search:
                 np.array([peak.area for peak in peaks]),
                 np.array([peak.visible_width_s for peak in peaks]),
                 np.array([peak.shoulder for peak in peaks]),
+                np.array([peak.rides for peak in peaks]),
             )
         )
         self._unaided = self._pattern.cheapest(np.zeros((len(carbons), len(peaks))))
@@ -96,12 +102,19 @@ class Search:
         labels = self._labels(pairs)
         if any(labels.get(carbon) is not peak for carbon, peak in anchors.items()):
             raise SimdisError("the anchors do not fit the listed carbons: check both")
+        with suppress(_TwoReadingsError):
+            self._refuse_relabelling(anchors)
         self._refuse_contradiction(pairs, costs.min() - sum(hints[pair] for pair in pairs))
+        return self._settled(costs, hints)
+
+    def _settled(self, costs: Floats, hints: Floats) -> Labelling:
+        pairs = _best_pairs(costs)
+        labels = self._labels(pairs)
         light = sum(carbon < max(FIRST_FIRM_CARBON, self._carbons[2]) for carbon in labels)
         firm = pairs[light:] if len(pairs) - light >= 3 else pairs
         rivals = {pair: rival for pair in firm if (rival := _rival(costs, pair))}
         if len(rivals) > max(2, len(pairs) // 6):
-            raise SimdisError(self._two_readings(list(rivals.items())[len(rivals) // 2]))
+            raise _TwoReadingsError(self._two_readings(list(rivals.items())[len(rivals) // 2]))
         sure = self._labels([pair for pair in firm if pair not in rivals])
         early = self._light_end(sure, hints)
         return Labelling({**early.labels, **sure}, {**early.doubtful, **self._labels(list(rivals))})
@@ -110,9 +123,9 @@ class Search:
         if len(sure) < 3:
             return Labelling({}, {})
         costs = {(self._carbons[k], self._peaks[j]): hints[k, j] for k, j in np.argwhere(hints)}
-        light_end = LightEnd(dict(list(sure.items())[:3]), self._peaks, self._masses, costs)
-        lighter = [carbon for carbon in self._carbons if carbon < min(sure)]
-        chances = sorted(light_end.chances(lighter[-MOST_LIGHT:]).items(), key=lambda x: x[0][0])
+        firm = dict(list(sure.items())[:4])
+        light_end = LightEnd(self._carbons, firm, self._peaks, self._masses, costs)
+        chances = sorted(light_end.chances().items(), key=lambda item: item[0][0])
         return Labelling(
             {carbon: peak for (carbon, peak), chance in chances if chance >= CERTAIN},
             {carbon: peak for (carbon, peak), chance in chances if 0.3 < chance < CERTAIN},
@@ -136,11 +149,15 @@ class Search:
         moved = [(k, j) for k, j in pairs if unaided.get(j, k) != k]
         if len(moved) >= 3 and cost > self._unaided.min() + MARGIN:
             k, j = moved[len(moved) // 2]
-            raise SimdisError(
-                f"the anchor makes the peak at {minutes(self._peaks[j])} C{self._carbons[k]}, but "
-                f"the listed carbons fit better with it as C{self._carbons[unaided[j]]}: check the "
-                "anchor, and list every carbon in the mixture"
-            )
+            raise _contradiction(self._peaks[j], self._carbons[k], self._carbons[unaided[j]])
+
+    def _refuse_relabelling(self, anchors: Labels) -> None:
+        """Nor may an anchor rename a peak of which the pattern alone is sure."""
+        if anchors:
+            sure = self._settled(self._unaided, np.zeros(self._unaided.shape)).labels
+            for (carbon, peak), (better, same) in product(anchors.items(), sure.items()):
+                if peak is same and carbon != better:
+                    raise _contradiction(peak, carbon, better)
 
     def _two_readings(self, pairs: tuple[tuple[int, int], tuple[int, int]]) -> str:
         first, second = (f"C{self._carbons[k]} at {minutes(self._peaks[j])}" for k, j in pairs)
@@ -148,6 +165,13 @@ class Search:
             f"two labellings fit, one with {first} and one with {second}: check the list of "
             "carbons, and give the time of one known paraffin as an anchor"
         )
+
+
+def _contradiction(peak: FoundPeak, carbon: int, better: int) -> SimdisError:
+    return SimdisError(
+        f"the anchor makes the peak at {minutes(peak)} C{carbon}, but the listed carbons fit "
+        f"better with it as C{better}: check the anchor, and list every carbon in the mixture"
+    )
 
 
 def slacks_s(previous: Calibration) -> Floats:

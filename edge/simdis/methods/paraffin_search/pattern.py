@@ -39,6 +39,7 @@ class Series:
     areas: Floats
     widths_s: Floats
     shoulders: NDArray[np.bool_]
+    fused: NDArray[np.bool_]  # with neighbours, so that the area is rough
 
 
 def smooth_bp_c(carbons: Floats) -> Floats:
@@ -105,7 +106,7 @@ class Pattern:
         quicker = np.maximum(-bend, 0) / error
         steady = 0.5 * (bend / error) ** 2 + np.log(2.5 * error / (1 - share))
         slower = quicker + 6 * np.maximum(bend - usual, 0) - math.log(share / (usual + 0.2))
-        unexplained = (bend - (width_out - width_in)) / (0.08 + 0.2 * np.abs(bend))
+        unexplained = (bend - (width_out - width_in)) / (0.07 + 0.14 * np.abs(bend))
         held = quicker + 0.5 * unexplained**2 + 0.7
         usual_cost = np.minimum(np.minimum(steady, slower), held)
         return np.asarray(np.minimum(usual_cost, 4 + 5 * np.abs(bend)))
@@ -127,8 +128,13 @@ def _link_costs(series: Series) -> tuple[Floats, Floats]:
 
     growth = np.log(series.areas[next_j] / series.areas[j])
     growth = growth - np.nan_to_num(np.log(series.masses[next_k] / series.masses[k]))
+    spread = np.where(series.fused[j] | series.fused[next_j], 0.8, 0.45)
     widening = np.log(series.widths_s[next_j] / series.widths_s[j])
-    cost = 1.5 * np.log1p((growth / 0.45) ** 2) + 1.5 * np.log1p((widening / 0.4) ** 2) - 1
+    cost = (
+        1.5 * np.log1p((growth / spread) ** 2)
+        + 1.5 * np.log1p((widening / np.where(widening > 0, 0.9, 0.4)) ** 2)
+        - 1
+    )
     cost = np.where(series.shoulders[j] | series.shoulders[next_j], np.minimum(cost, 1), cost)
 
     skipped = np.minimum(j[..., None] + np.arange(1, MOST_SKIPPED + 1), peaks - 1)
@@ -159,4 +165,5 @@ def _end_costs(series: Series) -> tuple[Floats, Floats]:
     starts = 1.5 * (lighter > 0) + 1.5 * lighter + earlier.sum(axis=1) - solvent
     extra = later.sum(axis=1)
     extra = np.where(heavier > 0, extra, np.minimum(extra, STRAY_COST + 0.1 * extra))
-    return starts, 2.5 * (heavier > 0) + 0.3 * heavier + extra
+    stops_short = np.where(series.carbons > 60, 0.5, 2.5)[:, np.newaxis]  # a wax usually fades
+    return starts, stops_short * (heavier > 0) + 0.3 * heavier + extra

@@ -14,6 +14,7 @@ from simdis.methods.paraffin_search import shape
 MIN_SIGNAL_TO_NOISE = 10  # white noise alone spans about 8 standard deviations in a long run
 MIN_SHARE_OF_TALL_PEAKS = 1e-3
 MOST_PEAKS = 400
+RIPPLE = 0.1  # of the height of a solvent's flank: anything less is the flank's own shape
 GIANT = 4  # times as tall as another peak, which is then skimmed off it
 BASELINE_REACH = 5  # half-height widths either side of the apex
 
@@ -38,6 +39,11 @@ class FoundPeak:
     pedestal: float
     saturated: bool
     shoulder: bool
+
+    @property
+    def rides(self) -> bool:
+        """Whether it stands so high on its neighbours that its area is only rough."""
+        return self.pedestal > 0.5 * self.height
 
     def labelled(self, carbon: int) -> Peak:
         if self.shoulder:
@@ -77,7 +83,7 @@ def find_peaks(run: Chromatogram) -> tuple[FoundPeak, ...]:
     riders = [
         top
         for top in _tops(skimmed, least)
-        if rising <= top.place <= falling or top.rise > 0.02 * (flanks[top.place] - flanks.min())
+        if rising <= top.place <= falling or top.rise > RIPPLE * _lift(flanks, top.place, falling)
     ]
     peaks = _measure_all(run, flanks, riders)
     start_s, end_s = run.times_s[[rising, falling]] - run.width_s / 2
@@ -115,10 +121,18 @@ def _flanks(signal: Floats, giant: _Top) -> tuple[Floats, int, int]:
     rising = first + int(slopes[first : giant.place].argmax())
     falling = giant.place + int(slopes[giant.place : giant.place + reach].argmin()) + 1
     slopes[rising:falling] = slopes[rising:falling].mean()
-    for side in (slopes[:rising], slopes[falling:]):
-        if len(side):
-            side[:] = isotonic_regression(side).x  # the slopes of the lower convex hull
-    return signal[0] + np.r_[0, np.cumsum(slopes)], rising, falling
+    # Isotonic regression gives the lower convex hull's slopes. Rising bleed is no part of a flank.
+    if rising:
+        slopes[:rising] = np.maximum(isotonic_regression(slopes[:rising]).x, 0)
+    if falling < len(slopes):
+        slopes[falling:] = np.minimum(isotonic_regression(slopes[falling:]).x, 0)
+    flanks = np.r_[0, np.cumsum(slopes)]
+    return flanks + (signal[rising] - flanks[rising]), rising, falling
+
+
+def _lift(flanks: Floats, place: int, falling: int) -> float:
+    """How far the giant's flank has still to fall, going away from it."""
+    return float(flanks[place] - (flanks[place:] if place > falling else flanks[: place + 1]).min())
 
 
 def _noise(signal: Floats) -> float:

@@ -74,9 +74,8 @@ def has_landmark(
 ) -> bool:
     """Whether the run shows one of the list's changes of step, or one of its spiked paraffins."""
     extra_s = [peak.time_s for peak in strays(labels, peaks)]
-    for trio in zip(carbons, carbons[1:], carbons[2:], strict=False):
-        if not all(carbon in labels for carbon in trio):
-            continue
+    labelled = list(labels)
+    for trio in zip(labelled, labelled[1:], labelled[2:], strict=False):
         light, middle, heavy = trio
         if any(labels[light].time_s < time_s < labels[heavy].time_s for time_s in extra_s):
             continue
@@ -84,9 +83,22 @@ def has_landmark(
             masses[middle] > 1.5 * masses[side] and labels[middle].area > 1.4 * labels[side].area
             for side in (light, heavy)
         )
-        if spiked or middle - light != heavy - middle:
+        listed_steps = set(np.diff([carbon for carbon in carbons if light <= carbon <= heavy]))
+        if spiked or (len(listed_steps) > 1 and middle - light != heavy - middle):
             return True
     return False
+
+
+def refuse_slip(labels: Labels, peaks: Sequence[FoundPeak], carbons: Sequence[int]) -> None:
+    """A peak left over at one end and a carbon left over at the other is how a slip looks."""
+    first, last = min(labels), max(labels)
+    for peak in strays(labels, peaks):
+        early, late = peak.time_s < labels[first].time_s, peak.time_s > labels[last].time_s
+        if (early and last < carbons[-1]) or (late and first > carbons[0]):
+            raise SimdisError(
+                f"the peak at {minutes(peak)} has no label while C{carbons[-1 if early else 0]} "
+                "has no peak, as if every label had slipped: check the anchor and the carbons"
+            )
 
 
 def unmoved(previous: Calibration, labels: Labels) -> list[int]:
@@ -120,7 +132,8 @@ def kinks(labels: Labels) -> list[int]:
         allowed = max(bends[i - 1], 0) if i else (0.9 if carbon <= 12 else 0)
         allowed = 1.2 if carbon <= LAST_CARBON_BY_SOLVENT else allowed
         jump = max(bend - allowed, 0) if bend > 0 else bend
-        if abs(jump) > KINK and abs(jump - widenings[i]) > KINK:
+        # Far up a wax the paraffins are a few degrees apart, and the spacing is less even.
+        if min(abs(jump), abs(jump - widenings[i])) > KINK + 0.003 * max(carbon - 50, 0):
             found.append(carbon)
     return found
 
@@ -135,8 +148,20 @@ def refuse_kinks(labels: Labels, known: Sequence[int]) -> None:
             )
 
 
-def last_is_doubtful(labels: Labels, masses: Mapping[int, float]) -> bool:
-    """The last label has a neighbour on one side only, so an impurity can pass for it."""
-    *_, inner, last = labels
-    weighed = masses[last] / masses[inner] if last in masses and inner in masses else 1
-    return not 0.3 < labels[last].area / labels[inner].area / weighed < 3
+def out_of_size(labels: Labels, masses: Mapping[int, float]) -> list[int]:
+    """Labels that may be on an impurity which lies where a missing paraffin belongs.
+
+    The lightest is left to `LightEnd`: it may well be small, as it evaporates.
+    """
+    carbons = list(labels)
+
+    def ratio(one: int, other: int) -> float:
+        weighed = masses[one] / masses[other] if one in masses and other in masses else 1
+        return labels[one].area / labels[other].area / weighed
+
+    small = [
+        carbon
+        for before, carbon, after in zip(carbons, carbons[1:], carbons[2:], strict=False)
+        if max(ratio(carbon, before), ratio(carbon, after)) < 0.3 and not labels[carbon].rides
+    ]
+    return small if 0.3 < ratio(carbons[-1], carbons[-2]) < 3 else [*small, carbons[-1]]

@@ -55,6 +55,8 @@ def sides(above: Floats, place: float, level: float) -> tuple[float | None, floa
 def _distance_down_to(side: Floats, level: float) -> float | None:
     """How many slices from its start a falling side crosses this level."""
     below = int(np.argmax(side <= level))
-    if below == 0:
+    if below == 0 or level <= 0:
         return None
-    return below - float((level - side[below]) / (side[below - 1] - side[below]))
+    # A Gaussian's flank is nearly straight in the square root of its height.
+    higher, lower, wanted = np.sqrt(np.maximum((side[below - 1], side[below], level), 0))
+    return below - float((wanted - lower) / (higher - lower))

@@ -87,15 +87,18 @@ def _search(
         if len(labels) < FEWEST_PARAFFINS:
             raise SimdisError("its peaks make no series: give the run of the paraffin mixture")
         plausibility.refuse_other_mixture(labelling, peaks, carbons, run.last_time_s)
-        if max(labels) not in known and plausibility.last_is_doubtful(labels, masses):
-            doubtful.update([labels.popitem()])
+        for carbon in set(plausibility.out_of_size(labels, masses)) - set(known):
+            doubtful[carbon] = labels.pop(carbon)
         plausibility.refuse_kinks(labels, known)
-        if not known and not plausibility.has_landmark(labels, peaks, carbons, masses):
+        if plausibility.has_landmark(labels, peaks, carbons, masses):
+            return Labelling(labels, doubtful)
+        if not known:
             carbon, peak = list(labels.items())[len(labels) // 2]
             raise SimdisError(
                 "it shows no gap that tells one carbon from the next, so the labels could all be "
                 f"off by one: give one known time as an anchor (is C{carbon} at {minutes(peak)}?)"
             )
+        plausibility.refuse_slip(labels, peaks, carbons)
         return Labelling(labels, doubtful)
 
     if previous:

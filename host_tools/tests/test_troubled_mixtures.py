@@ -1,0 +1,52 @@
+"""The paraffin search against emulated mixtures, and against oils and blanks."""
+
+from collections import Counter
+
+import pytest
+
+from host_tools.tests.troubled_mixtures import judge, trial
+from simdis.errors import SimdisError
+from simdis.methods import METHODS, Settings
+from simdis.methods.paraffin_search import calibrate
+from simdis_tools.emulator.chromatograph import MATERIAL_NAMES, sequence
+
+FIRST_SEED = 100_000  # the search's costs were chosen on seeds below 10,000
+SOLD = {
+    "usual": METHODS["D2887"].carbons,
+    "with C13": (*range(5, 19), *range(20, 45, 4)),
+    "from C6": (*range(6, 13), *range(14, 21, 2), *range(24, 45, 4)),
+    "even from C20": (*range(5, 21), *range(22, 45, 2)),
+    "C8 to C20": tuple(range(8, 21)),
+    "C7 to C40": tuple(range(7, 41)),
+    "even": tuple(range(10, 41, 2)),
+}
+
+
+@pytest.mark.parametrize("count", [100, pytest.param(500, marks=pytest.mark.campaign)])
+def test_nearly_all_are_labelled_right_and_none_wrong(count):
+    verdicts = {seed: judge(trial(seed)) for seed in range(FIRST_SEED, FIRST_SEED + count)}
+    tally = Counter(verdict for verdict, _ in verdicts.values())
+    others = {seed: verdict for seed, verdict in verdicts.items() if verdict[0] != "right"}
+    assert tally["wrong"] == 0, others
+    assert tally["right"] >= 0.98 * count, others
+
+
+@pytest.mark.parametrize(("seed", "vial"), list(enumerate(SOLD, FIRST_SEED)))
+def test_the_list_of_another_mixture_never_gives_a_wrong_label(seed, vial):
+    one = trial(seed, carbons=SOLD[vial], tidy=True)
+    for name, carbons in SOLD.items():
+        assert judge(one, Settings(carbons=carbons))[0] != "wrong", name
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in MATERIAL_NAMES if name != "paraffins" and "wax" not in name]
+)
+def test_an_oil_or_a_blank_is_refused_even_with_a_true_anchor(name):
+    runs = sequence("D2887B")
+    injection = runs.chromatograph.inject(name)
+    run = injection.record(runs.rate_hz)
+    times_s = injection.truth.paraffin_times_s
+    helped = Settings(carbons=tuple(times_s), anchors_s=dict(list(times_s.items())[5:6]))
+    for settings in (Settings(), helped):
+        with pytest.raises(SimdisError, match="gives no calibration"):
+            calibrate(run, settings)
