@@ -5,8 +5,8 @@ import struct
 from simdis_board import protocol
 
 # In pages, since a heap that has been in use has no room for it in one piece.
-_PAGE_BYTES = 2080  # a whole number of slices, with one channel or two
-_PAGES = 48  # 7,680 slices of two channels, or 12,480 of one
+_PAGE_BYTES = 1040  # a whole number of slices, with one channel or two
+_PAGES = 96  # 7,680 slices of two channels, or 12,480 of one
 
 
 class Backlog:

@@ -1,5 +1,6 @@
 """From power-up to the main loop, and from the main loop to the REPL or a reset."""
 
+import gc
 import sys
 from time import ticks_diff, ticks_ms
 
@@ -15,6 +16,9 @@ _WORKING_ROOM_BYTES = 12_000
 def boot() -> None:
     """Returns when the host or a person asks for the REPL."""
     micropython.alloc_emergency_exception_buf(100)
+    # Start-up makes much garbage. Collecting it often keeps what stays packed together; otherwise
+    # the heap ends up with enough bytes free for the backlog, but in gaps too small to hold it.
+    gc.threshold(4096)
     # These come first, while the heap still has room in one piece. The second is only held
     # during start-up, which would otherwise leave no gap wide enough for a frame.
     ring, working_room = new_ring(), bytearray(_WORKING_ROOM_BYTES)
@@ -24,6 +28,7 @@ def boot() -> None:
     booted_ms = ticks_ms()
     firmware = Firmware(ring, cause)
     del working_room
+    gc.threshold(-1)
     try:
         firmware.run(watchdog.start())
     except KeyboardInterrupt:

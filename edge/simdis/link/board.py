@@ -202,7 +202,7 @@ class Board:
         if self._boot is not None:
             return LinkError(f"The board on {self.port} has stopped answering: check the cable.")
         heard = self._wire.last_bytes
-        if b">>>" in heard or b"\r\n... " in heard:
+        if b">>>" in heard or b"raw REPL" in heard:
             cause = "MicroPython is at its prompt, so reset it, or run `simdis board install`"
         elif heard:
             cause = "something else does, so check the port and the baud rate"

@@ -3,32 +3,28 @@
 import json
 import signal
 import time
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
 
+from simdis.acquisition import Acquisition
 from simdis.errors import SimdisError
+from simdis.store import Declaration, Run, Store
 from simdis.units import parse_time_s
-from simdis_tools.cli.options import DataOption, JsonOption
-
-if TYPE_CHECKING:
-    from rich.console import Console
-
-    from simdis.acquisition import Acquisition
-    from simdis.store import Run
+from simdis_tools.cli import method_options as flags
+from simdis_tools.cli import options
+from simdis_tools.cli.declarations import typed_declaration
 
 
 def acquire(
+    context: typer.Context,
     port: Annotated[str, typer.Option(help="The board's serial port, or a socket:// address.")],
-    name: Annotated[str | None, typer.Option(help="What to call the run.")] = None,
-    role: Annotated[
-        str | None,
-        typer.Option(help="sample (the default), blank, calibration, reference, standard or qc."),
-    ] = None,
-    method: Annotated[str, typer.Option(help="The method that the run is for.")] = "D2887",
-    instrument: Annotated[
-        str | None, typer.Option(help="The chromatograph's name, if the store has several.")
-    ] = None,
+    name: options.NameOption = None,
+    role: options.RoleOption = None,
+    method: options.MethodOption = "D2887",
+    instrument: options.InstrumentOption = None,
     duration: Annotated[
         str | None,
         typer.Option(metavar="T", help="Minutes, or 30s. Default: until stop contact or Ctrl-C."),
@@ -47,22 +43,18 @@ def acquire(
     give_up: Annotated[
         str, typer.Option(metavar="T", help="How long to wait for a board that has gone away.")
     ] = "10",
-    data: DataOption = None,
-    as_json: JsonOption = False,
+    sample_mass: flags.SampleMass = None,
+    solvent_mass: flags.SolventMass = None,
+    standard_mass: flags.StandardMass = None,
+    standard_solvent_mass: flags.StandardSolventMass = None,
+    standard_sulfur: flags.StandardSulfur = None,
+    standard_density: flags.StandardDensity = None,
+    sample_density: flags.SampleDensity = None,
+    data: options.DataOption = None,
+    as_json: options.JsonOption = False,
 ) -> None:
     """Record a run. Started again after a crash, it carries on with the same run."""
-    from rich.console import Console
-
-    from simdis.acquisition import Acquisition
-    from simdis.methods import find_method
-    from simdis.store import DEFAULT_INSTRUMENT, Declaration, Store
-
-    declared = Declaration(
-        name or "",
-        (role or "sample").lower(),
-        find_method(method).name,
-        instrument or DEFAULT_INSTRUMENT,
-    )
+    declared = typed_declaration(context, Declaration())
     duration_s = None if duration is None else parse_time_s(duration)
     console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
     give_up_s = parse_time_s(give_up)
@@ -85,7 +77,7 @@ def acquire(
     raise typer.Exit(1 if run.defects else 0)
 
 
-def _clear_away(acquisition: "Acquisition", console: "Console", give_up_s: float) -> None:
+def _clear_away(acquisition: Acquisition, console: Console, give_up_s: float) -> None:
     """Finish an earlier run that is not the one asked for. If it never started, forget it."""
     if acquisition.status and acquisition.status.state == "armed":
         acquisition.stop()
@@ -94,10 +86,8 @@ def _clear_away(acquisition: "Acquisition", console: "Console", give_up_s: float
 
 
 def _follow(
-    acquisition: "Acquisition", console: "Console", start: bool, give_up_s: float
-) -> "Run | None":
-    from rich.progress import BarColumn, Progress, TextColumn
-
+    acquisition: Acquisition, console: Console, start: bool, give_up_s: float
+) -> Run | None:
     # Ctrl-C is acted on between polls, so that it never lands in the middle of a commit.
     interrupts: list[int] = []
     before = signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
@@ -129,7 +119,7 @@ def _follow(
     return None
 
 
-def _doing(acquisition: "Acquisition", start: bool) -> str:
+def _doing(acquisition: Acquisition, start: bool) -> str:
     status = acquisition.status
     if not (status and acquisition.connected):
         return f"{acquisition.link_error} Trying again."
@@ -140,13 +130,13 @@ def _doing(acquisition: "Acquisition", start: bool) -> str:
     return f"Recording {acquisition.recorded_s / 60:.2f}{planned} min {signal_mv}"
 
 
-def _title(run: "Run") -> str:
+def _title(run: Run) -> str:
     declared = run.declared
     facts = filter(None, (declared.name, declared.role, "emulated" * run.emulated))
     return f"run {run.id} ({', '.join(facts)})"
 
 
-def _summary(run: "Run") -> str:
+def _summary(run: Run) -> str:
     width_s = run.width_s or 1
     lines = [
         f"Stored {_title(run)}: {run.slice_count} slices at {1 / width_s:g} Hz, "

@@ -56,7 +56,7 @@ class Bench:
         self._pace = Pace()
         self.hurry_until_us = 0
         self.boots = self._autostarted_run = 0
-        self.at_repl = False
+        self.at_repl = self._has_slept = False
         self._boot(scratch=None, rescue=False)
 
     def close(self) -> None:
@@ -175,4 +175,7 @@ class Bench:
             return
         self.report = report
         self.at_repl = report.state == orders.AT_REPL
+        if self.at_repl and not self._has_slept:
+            raise SimdisError(f"The firmware did not start: {self._process.last_words()}.")
+        self._has_slept = True
         self.remote.see_outputs(report.driven_high, report.driven_low)

@@ -100,9 +100,14 @@ class FirmwareProcess:
         size = struct.calcsize(orders.REPORT)
         data = self.control.recv(size, socket.MSG_WAITALL)
         if len(data) < size:
-            last_words = self._log.read_text(errors="replace").strip().rpartition("\n")[2]
-            raise SimdisError(f"The emulated board's process ended: {last_words or 'no message'}.")
+            raise SimdisError(f"The emulated board's process ended: {self.last_words()}.")
         return Report(*struct.unpack(orders.REPORT, data))
+
+    def last_words(self) -> str:
+        """The place and the error with which its last traceback ended."""
+        lines = self._log.read_text(errors="replace").strip().splitlines()
+        places = [line.strip() for line in lines if line.lstrip().startswith("File ")]
+        return ", ".join(lines[-1:] + places[-1:]) or "it gave no reason"
 
     def step(self, until_us: int, rows: NDArray[np.int64], pulled_low: int, mishaps: int) -> None:
         step = struct.pack(orders.STEP, until_us, len(rows), pulled_low, mishaps)

@@ -29,8 +29,10 @@ def _adapt_cpython(system: "Any") -> None:
     from types import SimpleNamespace
 
     system.stdin = SimpleNamespace(buffer=system.stdin.buffer.raw)
-    system.print_exception = traceback.print_exception
-    vars(gc)["mem_free"] = int
+    system.print_exception = lambda error, file=sys.stdout: traceback.print_exception(
+        error, file=file
+    )
+    vars(gc).update(mem_free=int, threshold=int)
 
 
 def _chip(wiring: "dict[str, Any]") -> object:
@@ -63,19 +65,21 @@ def power_on(wiring_json: str) -> None:
         __import__("main")
     except Exception as error:
         system.print_exception(error)
+        system.print_exception(error, sys.stderr)
     _wait_at_repl()
 
 
 def _wait_at_repl() -> None:
-    """There is no prompt here, but Ctrl-D restarts, and a watchdog left running would bite."""
+    """Nothing is evaluated here, but Ctrl-D restarts, and a watchdog left running would bite."""
     pico.state = orders.AT_REPL
     typed = select.poll()
     typed.register(sys.stdin.buffer, select.POLLIN)
     while True:
         clock.sleep_ms(10)
-        while typed.poll(0):
-            byte = sys.stdin.buffer.read(1)
-            if byte == _CTRL_D:
-                pico.reset()
-            if not byte:
-                break
+        line = b""
+        while typed.poll(0) and (byte := sys.stdin.buffer.read(1)):
+            line += byte
+        if line.endswith(_CTRL_D):
+            pico.reset()
+        if line:
+            sys.stdout.buffer.write(b"\r\n>>> ")
