@@ -129,6 +129,12 @@ class Runs:
         sql = f"{_SELECT} {clause} ORDER BY id DESC LIMIT ?"
         return [_run(row) for row in self._database.query(sql, [*values, limit])]
 
+    def groups(self, role: str, by: Literal["stream", "name"]) -> list[tuple[str, str, str]]:
+        """Each instrument, method and stream (or name) that has runs of a role, latest first."""
+        sql = f"""SELECT instrument, method, {by} FROM runs WHERE role = ?
+            GROUP BY instrument, method, {by} ORDER BY max(id) DESC"""
+        return [(row[0], row[1], row[2]) for row in self._database.query(sql, [role])]
+
     def unfinished(self) -> list[Run]:
         """Runs that are armed or recording, as a host that was stopped leaves them."""
         sql = f"{_SELECT} WHERE state IN ('armed', 'recording') ORDER BY id"
