@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from simdis.errors import SimdisError
 from simdis_board.settings import RESCUE_PIN
 from simdis_tools.emulator.cable import Cable
 from simdis_tools.emulator.detector import Detector
