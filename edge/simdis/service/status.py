@@ -84,11 +84,12 @@ class Status:
     """`heartbeat` counts the seconds in which the cycle has been alive.
 
     `remaining_s` is what is left of a purge or a run, where that is known. `queue` is what will
-    run next, `commands` are those that apply now, and `latest_run_id` is the last run to have ended.
+    run next, `commands` are those that apply now, and `latest_run_id` is the last run that ended.
     """
 
     analyzer: str
     time: str
+    online: bool = True
     heartbeat: int = 0
     emulated: bool = False
     state: State = "failure"

@@ -7,7 +7,11 @@ from pathlib import Path
 from typing import Self
 
 from simdis.store.calibrations import Calibrations, StoredCalibration
+from simdis.store.cycles import Cycles, Moment, StoredCycle
 from simdis.store.database import Database, NotFoundError, StoreError
+from simdis.store.events import Events
+from simdis.store.memory import Memory
+from simdis.store.outbox import Outbox
 from simdis.store.recording import Recording
 from simdis.store.results import Results, StoredResult
 from simdis.store.runs import DEFAULT_INSTRUMENT, ROLES, Declaration, Run, Runs, StoredChannel
@@ -17,12 +21,14 @@ __all__ = [
     "DEFAULT_INSTRUMENT",
     "ROLES",
     "Declaration",
+    "Moment",
     "NotFoundError",
     "Run",
     "Store",
     "StoreError",
     "StoredCalibration",
     "StoredChannel",
+    "StoredCycle",
     "StoredResult",
     "default_folder",
     "slice_dtype",
@@ -58,6 +64,10 @@ class Store:
         self.recording = Recording(self._database)
         self.calibrations = Calibrations(self._database)
         self.results = Results(self._database)
+        self.cycles = Cycles(self._database)
+        self.outbox = Outbox(self._database)
+        self.events = Events(self._database)
+        self.memory = Memory(self._database)
 
     def __enter__(self) -> Self:
         return self

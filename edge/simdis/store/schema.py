@@ -76,5 +76,41 @@ STEPS: tuple[tuple[str, ...], ...] = (
         )""",
         """CREATE TRIGGER results_never_change BEFORE UPDATE ON results
             BEGIN SELECT RAISE(ABORT, 'a result changes only by a new revision'); END""",
+        # No reference to runs: one that never started is forgotten, but its cycle is kept.
+        """CREATE TABLE cycles (
+            run_id INTEGER PRIMARY KEY,
+            name TEXT NOT NULL,
+            role TEXT NOT NULL,
+            method TEXT NOT NULL,
+            stream TEXT NOT NULL,
+            manual INTEGER NOT NULL,
+            settings TEXT NOT NULL,
+            boot TEXT NOT NULL,
+            uptime_s REAL NOT NULL,
+            unix_s REAL NOT NULL,
+            outcome TEXT NOT NULL DEFAULT '',
+            cause TEXT NOT NULL DEFAULT '',
+            failed TEXT NOT NULL DEFAULT '[]',
+            result_id INTEGER REFERENCES results,
+            result_count INTEGER NOT NULL DEFAULT 0,
+            quality TEXT NOT NULL DEFAULT 'bad'
+        )""",
+        "CREATE INDEX cycles_by_role ON cycles (role, method)",
+        "CREATE INDEX cycles_by_stream ON cycles (stream)",
+        """CREATE TABLE outbox (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            run_id INTEGER NOT NULL REFERENCES cycles,
+            body TEXT NOT NULL
+        )""",
+        """CREATE TABLE events (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            at TEXT NOT NULL,
+            kind TEXT NOT NULL,
+            name TEXT NOT NULL,
+            subject TEXT NOT NULL,
+            message TEXT NOT NULL
+        )""",
+        "CREATE TABLE commands (id TEXT PRIMARY KEY) WITHOUT ROWID",
+        "CREATE TABLE memory (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
     ),
 )

@@ -1,0 +1,109 @@
+"""The alarms that there are, and the list of those that stand."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, replace
+from typing import get_args
+
+from simdis.service import clock
+from simdis.service.status import Alarm, State
+from simdis.store import Store
+from simdis.store.events import Kind
+
+log = logging.getLogger(__name__)
+
+# Each alarm's NE 107 state. Its place is its bit in the Modbus map, so new ones go at the end.
+ALARMS: dict[str, State] = {
+    "board_lost": "failure",
+    "board_fault": "failure",
+    "no_start": "failure",
+    "flame_out": "failure",
+    "saturation": "failure",
+    "retention_drift": "failure",
+    "reference_failed": "failure",
+    "sample_failed": "failure",
+    "result_stale": "failure",
+    "store_fault": "failure",
+    "cycle_stalled": "failure",
+    "blank_stale": "out_of_specification",
+    "calibration_stale": "out_of_specification",
+    "standard_stale": "out_of_specification",
+    "blank_rejected": "out_of_specification",
+    "calibration_rejected": "out_of_specification",
+    "standard_rejected": "out_of_specification",
+    "sulfur_mixture_rejected": "out_of_specification",
+    "qc_out_of_control": "out_of_specification",
+    "low_disk": "maintenance_required",
+    "broker_lost": "maintenance_required",
+}
+
+Conditions = Mapping[tuple[str, str], str]  # a message for each name and subject
+
+
+def raised(name: str, subject: str, message: str) -> Alarm:
+    return Alarm(name, subject, ALARMS[name], message, clock.now_text())
+
+
+def state_of(alarms: Iterable[Alarm], function_check: bool) -> State:
+    states: list[State] = [alarm.state for alarm in alarms if alarm.active]
+    states.append("function_check" if function_check else "normal")
+    return max(states, key=get_args(State).index)
+
+
+class AlarmList:
+    """It works without the store, since a failing store is one of the alarms."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        kept = (Alarm(**alarm) for alarm in store.memory.get("alarms", []))
+        self._alarms = {(alarm.name, alarm.subject): alarm for alarm in kept}
+        self._unsaved: list[tuple[Kind, Alarm]] = []
+
+    @property
+    def alarms(self) -> tuple[Alarm, ...]:
+        """The active ones first, and of those the worst."""
+        order = list(ALARMS)
+        return tuple(
+            sorted(self._alarms.values(), key=lambda one: (not one.active, order.index(one.name)))
+        )
+
+    def is_active(self, name: str) -> bool:
+        return any(one.active and one.name == name for one in self._alarms.values())
+
+    def update(self, conditions: Conditions) -> None:
+        for key, message in conditions.items():
+            known = self._alarms.get(key)
+            if not (known and known.active):
+                self._change("raised", raised(*key, message))
+            elif known.message != message:
+                self._alarms[key] = replace(known, message=message)
+        for key, alarm in list(self._alarms.items()):
+            if alarm.active and key not in conditions:
+                self._change("cleared", replace(alarm, active=False))
+
+    def acknowledge(self, name: str | None) -> int:
+        """Acknowledge the alarms of one name, or all; say how many there were."""
+        chosen = [one for one in self.alarms if name in (None, one.name) and not one.acknowledged]
+        for alarm in chosen:
+            self._change("acknowledged", replace(alarm, acknowledged=True))
+        return len(chosen)
+
+    def save(self) -> None:
+        if self._unsaved:
+            with self._store.transaction():
+                for kind, alarm in self._unsaved:
+                    self._store.events.add(kind, alarm.name, alarm.subject, alarm.message)
+                self._store.memory.set("alarms", [asdict(alarm) for alarm in self.alarms])
+            self._unsaved.clear()
+
+    def _change(self, kind: Kind, alarm: Alarm) -> None:
+        key = alarm.name, alarm.subject
+        self._alarms[key] = alarm
+        if alarm.acknowledged and not alarm.active:
+            del self._alarms[key]
+        self._unsaved.append((kind, alarm))
+        label = f"{alarm.name} ({alarm.subject})" if alarm.subject else alarm.name
+        if kind == "raised":
+            log.warning("Alarm %s: %s", label, alarm.message)
+        else:
+            log.info("Alarm %s %s.", label, kind)

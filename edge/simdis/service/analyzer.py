@@ -1,0 +1,139 @@
+"""The running analyzer, as other threads see it."""
+
+import logging
+import queue
+import threading
+from collections.abc import Mapping
+from concurrent.futures import Future
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from simdis import laboratory
+from simdis.acquisition import Acquisition, LiveSlices
+from simdis.errors import SimdisError
+from simdis.link import LinkError
+from simdis.methods import Settings
+from simdis.service.commands import Command, Reply, parse_command
+from simdis.service.live import LiveBuffer, LiveTrace
+from simdis.service.program import Program
+from simdis.service.snapshot import STALLED_S
+from simdis.service.status import Status
+from simdis.service.supervisor import Supervisor
+from simdis.store import Run, Store
+
+log = logging.getLogger(__name__)
+
+_REPLY_S = 10.0
+
+
+class Analyzer:
+    """It takes the store and the board when it is made, and cycles from `start` to `close`.
+
+    Every method is safe on any thread. `news` is set when there is something to publish.
+    """
+
+    def __init__(self, program: Program, folder: str | Path | None = None) -> None:
+        self.program = program
+        self.news = threading.Event()
+        self._live = LiveBuffer()
+        self._commands: queue.SimpleQueue[tuple[Command, str, Future[Reply]]] = queue.SimpleQueue()
+        self._closing = False
+        self._thread = threading.Thread(target=self._run, name="cycle", daemon=True)
+        file = program.file
+        with ExitStack() as held:
+            self._store = held.enter_context(Store(folder or file.data))
+            self._store.lock()
+            self._acquisition = held.enter_context(
+                Acquisition(file.port, self._store, baud=file.baud, on_slices=self._show)
+            )
+            self._connect()
+            self._supervisor = Supervisor(self._store, self._acquisition, program, self.news.set)
+            self._held = held.pop_all()
+        self.folder = self._store.folder
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing = True
+        if self._thread.is_alive():
+            self._thread.join(STALLED_S)
+        if not self._thread.is_alive():
+            self._held.close()
+
+    @property
+    def silent_s(self) -> float:
+        """How long the cycle has not been heard from; infinite once its thread has ended."""
+        return self._supervisor.snapshot.age_s if self._thread.is_alive() else float("inf")
+
+    def status(self) -> Status:
+        return self._supervisor.snapshot.now(self._thread.is_alive() or not self._thread.ident)
+
+    def live(self, first: int = 0) -> LiveTrace | None:
+        """The slices of the current or the last run, from number `first` on."""
+        return self._live.read(first)
+
+    def settings_for(self, run: Run) -> Settings:
+        return laboratory.settings_for(run, self.program.recipe_for(run.declared).settings)
+
+    def report_broker(self, error: str) -> None:
+        self._supervisor.health.broker_error = error
+
+    def command(self, given: Mapping[str, Any], source: str) -> Reply:
+        """Have the cycle carry out a command. One that it does not take up in time never runs."""
+        try:
+            command = parse_command(given)
+        except SimdisError as mistake:
+            return Reply(False, str(mistake))
+        reply: Future[Reply] = Future()
+        self._commands.put((command, source, reply))
+        try:
+            return reply.result(_REPLY_S)
+        except TimeoutError:
+            if reply.cancel():
+                return Reply(False, "The analyzer does not answer, so the command was dropped.")
+            return Reply(False, "The command was begun but has not ended: look at the status.")
+
+    def _connect(self) -> None:
+        """A missing board is an alarm, since it may come later. A taken one is a mistake."""
+        try:
+            identity = self._acquisition.connect()
+        except LinkError as error:
+            if "another process" in str(error):
+                raise
+            return
+        if not identity.problem:
+            self.program.check_board(identity)
+
+    def _run(self) -> None:
+        try:
+            while not self._closing:
+                self._supervisor.turn()
+                if not self._commands.empty():
+                    command, source, reply = self._commands.get()
+                    if reply.set_running_or_notify_cancel():
+                        reply.set_result(self._supervisor.obey(command, source))
+                        self.news.set()
+            self._supervisor.cycle.leave()
+        except Exception:
+            log.exception("The cycle has broken down.")
+        finally:
+            self.news.set()
+
+    def _show(self, slices: LiveSlices) -> None:
+        trace, run = self._live.read(0), self._acquisition.run
+        if run and not (trace and trace.run_id == run.id):
+            so_far = None
+            if slices.first:  # the run began before a restart
+                so_far = np.array([c.signal for c in self._store.traces.load(run.id).channels])
+            self._live.begin(run, so_far)
+        self._live.extend(slices)

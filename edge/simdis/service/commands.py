@@ -1,0 +1,228 @@
+"""Commands, from MQTT and the console alike, and the mode that they set."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from typing import Annotated, Any
+
+from pydantic import AwareDatetime, Field
+
+from simdis import laboratory
+from simdis.acquisition import Acquisition
+from simdis.errors import SimdisError
+from simdis.method_file import settings_from_table
+from simdis.methods import find_method
+from simdis.service.alarms import AlarmList
+from simdis.service.cycle import Cycle
+from simdis.service.program import Program
+from simdis.service.recipes import SET_UP_ROLES, stated_amounts
+from simdis.service.review import Review
+from simdis.service.settings import Rate, RunTime, Table
+from simdis.service.settings_file import checked
+from simdis.service.status import Mode
+from simdis.store import Declaration, Store
+
+COMMANDS = (
+    *("start", "stop", "hold", "abort", *SET_UP_ROLES, "accept_calibration", "acknowledge"),
+    *("arm", "start_run", "stop_run"),
+)
+
+
+class Command(Table):
+    command: str
+    id: Annotated[str, Field(min_length=1, max_length=200, coerce_numbers_to_str=True)] | None = (
+        None
+    )
+    expires_at: AwareDatetime | None = None
+    method: str | None = None
+    alarm: str | None = None
+    name: Annotated[str, Field(max_length=200)] = ""
+    role: str = "sample"
+    amounts: dict[str, Any] = Field(default_factory=dict)
+    duration: RunTime | None = None
+    rate_hz: Rate | None = None
+    reference: str | None = None
+    settings: dict[str, Any] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Reply:
+    accepted: bool
+    reason: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+def parse_command(given: Mapping[str, Any]) -> Command:
+    command = checked(Command, given)
+    if command.command not in COMMANDS:
+        raise SimdisError(f"There is no such command: choose from {', '.join(COMMANDS)}.")
+    return command
+
+
+class Controls:
+    """For the cycle's thread. The mode, and the runs that were asked for, outlast a restart."""
+
+    def __init__(
+        self,
+        store: Store,
+        program: Program,
+        cycle: Cycle,
+        acquisition: Acquisition,
+        alarms: AlarmList,
+    ) -> None:
+        self._store = store
+        self._program = program
+        self._cycle = cycle
+        self._acquisition = acquisition
+        self._alarms = alarms
+        self.mode: Mode = store.memory.get("mode", "running") if program.streams else "stopped"
+        self.requested = {(role, method) for role, method in store.memory.get("requested", [])}
+        self._actions: dict[str, Callable[[Command, Review], str]] = {
+            "start": lambda *_: self._set_mode("running", "The analyzer is running."),
+            "stop": lambda *_: self._set_mode("stopped", "It stops after any run under way."),
+            "hold": lambda *_: self._set_mode("held", "It holds after any run under way."),
+            "abort": self._abort,
+            **dict.fromkeys(SET_UP_ROLES, self._request),
+            "accept_calibration": self._accept_calibration,
+            "acknowledge": self._acknowledge,
+            "arm": self._arm,
+            "start_run": self._start_run,
+            "stop_run": self._stop_run,
+        }
+
+    def available(self, review: Review) -> tuple[str, ...]:
+        return tuple(name for name in COMMANDS if not self._obstacle(name, review))
+
+    def obey(self, command: Command, review: Review) -> Reply:
+        try:
+            # Claimed first: after a crash it is better not to have run than to run twice.
+            if command.id and not self._store.memory.claim_command(command.id):
+                raise SimdisError("A command with this id has come before, so it is not run.")
+            if command.expires_at and command.expires_at < datetime.now(UTC):
+                raise SimdisError("The command has expired.")
+            if obstacle := self._obstacle(command.command, review):
+                raise SimdisError(obstacle)
+            return Reply(True, self._actions[command.command](command, review))
+        except SimdisError as refusal:
+            return Reply(False, str(refusal))
+
+    def fulfil(self, role: str, method: str) -> None:
+        if (role, method) in self.requested:
+            self._set_requested(self.requested - {(role, method)})
+
+    def _obstacle(self, name: str, review: Review) -> str:
+        """Why a command does not apply now, if it does not."""
+        stage, record = self._cycle.stage, self._cycle.record
+        by_hand = stage if record and record.manual else None
+        no_streams = not self._program.streams and "The settings name no streams."
+        no_board = not self._acquisition.connected and "The board is not connected."
+        obstacles: dict[str, tuple[str | bool, ...]] = {
+            "start": (no_streams, self.mode == "running" and "It is running already."),
+            "stop": (no_streams, self.mode == "stopped" and "It is stopped already."),
+            "hold": (no_streams, self.mode == "held" and "It is held already."),
+            "abort": (stage == "idle" and "No run is under way.", bool(record) and no_board),
+            "accept_calibration": (not review.drifts and "No calibration has shown drift.",),
+            "acknowledge": (
+                all(one.acknowledged for one in self._alarms.alarms) and "No alarm is new.",
+            ),
+            "arm": (
+                self.mode == "running" and "Hold or stop the analyzer first.",
+                stage != "idle" and "A run is under way.",
+                no_board,
+            ),
+            "start_run": (by_hand != "armed" and "No run has been armed by hand.", no_board),
+            "stop_run": (not by_hand and "No run has been armed by hand.", no_board),
+        }
+        if name in SET_UP_ROLES:
+            roles = {recipe.declared.role for recipe in self._program.set_ups}
+            obstacles[name] = (
+                SET_UP_ROLES[name] not in roles and f"The settings have no table '{name}'.",
+                self.mode == "stopped" and "The analyzer is stopped: start or hold it first.",
+            )
+        return next((str(obstacle) for obstacle in obstacles[name] if obstacle), "")
+
+    def _set_mode(self, mode: Mode, reason: str) -> str:
+        with self._store.transaction():
+            self._store.memory.set("mode", mode)
+            if mode == "stopped":
+                self._set_requested(set())
+        self.mode = mode
+        recipe = self._cycle.recipe
+        wanted = mode == "running" or (recipe and (recipe.manual or recipe.key in self.requested))
+        if not wanted and (self._acquisition.connected or not self._cycle.record):
+            self._cycle.withdraw()
+        return reason
+
+    def _set_requested(self, requested: set[tuple[str, str]]) -> None:
+        self._store.memory.set("requested", sorted(requested))
+        self.requested = requested
+
+    def _abort(self, *_: object) -> str:
+        self._cycle.abort()
+        self._set_requested(set())
+        if self.mode != "running":
+            return "The run is aborted."
+        self._store.memory.set("mode", "held")
+        self.mode = "held"
+        return "The run is aborted, and the analyzer held."
+
+    def _request(self, command: Command, _: Review) -> str:
+        role = SET_UP_ROLES[command.command]
+        method = command.method and find_method(command.method).name
+        keys = {recipe.key for recipe in self._program.set_ups}
+        if not (chosen := {key for key in keys if key == (role, method or key[1])}):
+            raise SimdisError(f"No stream has a {command.command} by {method}.")
+        self._set_requested(self.requested | chosen)
+        return f"The {command.command} runs next."
+
+    def _accept_calibration(self, command: Command, review: Review) -> str:
+        method = command.method and find_method(command.method).name
+        drifted = [cycle for cycle in review.drifts.values() if method in (None, cycle.method)]
+        if not drifted:
+            raise SimdisError(f"No calibration by {method} has shown drift.")
+        with self._store.transaction():
+            for cycle in drifted:
+                if others := set(cycle.failed) - {"retention_drift"}:
+                    names = ", ".join(sorted(others))
+                    raise SimdisError(f"Run {cycle.run_id} has other failures too: {names}.")
+                table = self._store.calibrations.find(run_id=cycle.run_id, limit=1)[0]
+                laboratory.accept_calibration(self._store, table.id)
+        return "The new retention times are accepted. Another calibration must confirm them."
+
+    def _acknowledge(self, command: Command, _: Review) -> str:
+        if not (count := self._alarms.acknowledge(command.alarm)):
+            raise SimdisError("No alarm of that name waits to be acknowledged.")
+        return f"Alarms acknowledged: {count}."
+
+    def _arm(self, command: Command, _: Review) -> str:
+        program = self._program
+        usual = next(iter(program.methods), program.shared.method)
+        declared = Declaration(
+            name=command.name.strip() or command.role,
+            role=command.role,
+            method=find_method(command.method or usual).name,
+            instrument=program.file.instrument,
+            amounts=stated_amounts(command.amounts, "amounts"),
+        )
+        like = program.recipe_for(declared)
+        typed = {"reference": command.reference or None, **command.settings}
+        settings = settings_from_table(typed, like.settings)
+        if settings.method != declared.method:
+            raise SimdisError("Give the method by 'method', not in 'settings'.")
+        if declared.role == "reference" and not settings.reference:
+            raise SimdisError("A reference run needs 'reference': the name of its oil.")
+        rate_hz, duration_s = command.rate_hz or like.rate_hz, command.duration or like.duration_s
+        self._cycle.arm(
+            replace(like, settings=settings, rate_hz=rate_hz, duration_s=duration_s, manual=True)
+        )
+        return "The board is armed: start the chromatograph, or start the run from here."
+
+    def _start_run(self, *_: object) -> str:
+        self._acquisition.start()
+        return "The run has started."
+
+    def _stop_run(self, *_: object) -> str:
+        self._acquisition.stop()
+        return "The run is stopped."

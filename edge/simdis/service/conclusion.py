@@ -1,0 +1,92 @@
+"""The end of a cycle: judging a set-up run or calculating a sample, and keeping the outcome."""
+
+import logging
+from dataclasses import dataclass
+from typing import Any
+
+from simdis import laboratory
+from simdis.errors import SimdisError
+from simdis.laboratory import Analysis, Choices
+from simdis.methods import METHODS, Settings
+from simdis.result import Check
+from simdis.service.quality import Grade, failures, off_spec
+from simdis.store import Run, Store, StoredCycle, StoredResult, StoreError
+from simdis.store.cycles import Outcome
+
+log = logging.getLogger(__name__)
+
+_ANALYZED_ROLES = ("sample", "reference", "qc")
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    outcome: Outcome
+    cause: str = ""
+    failed: tuple[str, ...] = ()
+    analysis: Analysis | None = None
+
+
+def conclude(store: Store, cycle: StoredCycle, run: Run) -> Conclusion:
+    """Only a failing store raises. After a restart it is safe to do again."""
+    if aborted := next((one for one in run.defects if one.kind == "aborted"), None):
+        return Conclusion("aborted", aborted.message)
+    is_sample, analysis = run.declared.role == "sample", None
+    try:
+        settings = laboratory.settings_for(run, Settings.from_dict(cycle.settings))
+        if run.declared.role in _ANALYZED_ROLES:
+            chosen = _inputs(store, run, settings)
+            analysis = laboratory.analyze_run(store, run.id, settings, chosen=chosen)
+            checks = analysis.result.checks
+        else:
+            checks = laboratory.judge_run(store, run.id, settings).checks
+    except StoreError:
+        raise
+    except SimdisError as refusal:
+        checks = (Check("refused", "fail", str(refusal)),)
+    except Exception as error:  # one run that trips a bug must not stop every later one
+        log.exception("Run %d could not be calculated.", run.id)
+        checks = (Check("refused", "fail", f"The calculation broke down: {error!r}."),)
+    outcome: Outcome = "result" if analysis else "refused"
+    if not (failed := failures(checks)):
+        return Conclusion(outcome if is_sample else "accepted", analysis=analysis)
+    names = (*(check.name for check in failed), *(defect.kind for defect in run.defects))
+    # A defect is the root of whatever else failed.
+    cause = run.defects[0].message if run.defects else failed[0].message
+    return Conclusion(outcome if is_sample else "rejected", cause, names, analysis)
+
+
+def result_message(analyzer: str, run: Run, stored: StoredResult, grade: Grade) -> dict[str, Any]:
+    return {
+        "id": stored.id,
+        "analyzer": analyzer,
+        "stream": run.declared.stream,
+        "run_id": run.id,
+        "injected_at": stored.result.inputs["sample"].injected_at,
+        "quality": grade.quality,
+        "reason": grade.reason,
+        "off_spec": off_spec(stored.result),
+        "emulated": run.emulated,
+        **stored.result.to_dict(),
+    }
+
+
+def _inputs(store: Store, run: Run, settings: Settings) -> Choices:
+    calibration = _overlooked(store, run, "calibration")
+    has_standard = METHODS[settings.method].calculation != "complete"
+    return Choices(
+        blank=None if settings.compensated else _overlooked(store, run, "blank"),
+        calibration=calibration and laboratory.table_of(store, calibration, settings).id,
+        standard=_overlooked(store, run, "standard") if has_standard else None,
+    )
+
+
+def _overlooked(store: Store, run: Run, role: str) -> int | None:
+    """The last accepted run, if the choice by injection time would miss it.
+
+    That happens when the wall clock has been set back.
+    """
+    last = store.cycles.latest(role=role, method=run.declared.method, accepted=True)
+    if last is None or store.runs.get(last.run_id).declared.instrument != run.declared.instrument:
+        return None
+    by_time = next((one for one in store.runs.before(run, role) if one.accepted is not False), None)
+    return last.run_id if by_time is None or by_time.id < last.run_id else None

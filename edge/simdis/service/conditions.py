@@ -1,0 +1,78 @@
+"""The alarm conditions that follow from the runs so far."""
+
+from collections.abc import Iterator
+
+from simdis.service import clock
+from simdis.service.program import Program
+from simdis.service.quality import by_age
+from simdis.service.recipes import SET_UP_ROLES
+from simdis.service.review import Review
+from simdis.service.schedule import NEEDED_ROLES
+from simdis.store import StoredCycle
+
+Condition = tuple[tuple[str, str], str]
+
+_FLAME = {"flame", "flame_out"}  # the method's check, and the board's defect
+_SATURATION = {"saturation", "clipped"}
+_REJECTED = {role: f"{word}_rejected" for word, role in SET_UP_ROLES.items() if role != "qc"} | {
+    "reference": "reference_failed"
+}
+
+
+def of_runs(program: Program, review: Review, running: bool) -> Iterator[Condition]:
+    if (recorded := review.recorded) and _FLAME.intersection(recorded.failed):
+        yield ("flame_out", ""), _finding(recorded)
+    elif recorded and not recorded.stream and _SATURATION.intersection(recorded.failed):
+        yield ("saturation", recorded.method), _finding(recorded)
+    yield from _of_set_ups(review)
+    yield from _of_streams(program, review, running)
+    for method in program.methods:
+        for role in NEEDED_ROLES:
+            if message := _staleness(program, review, role, method):
+                yield (f"{role}_stale", method), message
+
+
+def _of_set_ups(review: Review) -> Iterator[Condition]:
+    for method, drifted in review.drifts.items():
+        yield ("retention_drift", method), _finding(drifted)
+    for method, fault in review.qc_faults.items():
+        yield ("qc_out_of_control", method), fault
+    for (role, method), standing in review.standings.items():
+        if role in _REJECTED and standing.last and not standing.last.accepted:
+            yield (_REJECTED[role], method), _finding(standing.last)
+
+
+def _of_streams(program: Program, review: Review, running: bool) -> Iterator[Condition]:
+    for recipe in program.streams:
+        name = recipe.declared.stream
+        value = review.values[name]
+        if (last := value.last) and (last.failed or last.outcome == "refused"):
+            alarm = "saturation" if _SATURATION.intersection(last.failed) else "sample_failed"
+            yield (alarm, name), _finding(last)
+        if running and value.cycle:
+            grade = by_age(clock.age_s(value.cycle.moment), recipe.max_age_s)
+            if grade.quality == "bad":
+                yield ("result_stale", name), grade.reason
+
+
+def _staleness(program: Program, review: Review, role: str, method: str) -> str:
+    standing = review.standings[role, method]
+    recipe = next((one for one in program.set_ups if one.key == (role, method)), None)
+    if recipe and standing.good:
+        if clock.age_s(standing.good.moment) > recipe.max_age_s:
+            return f"The {role} in force is older than {recipe.max_age_s / 3600:g} h."
+    elif recipe and standing.last:
+        return f"No {role} has been accepted, so no sample can be run."
+    elif not recipe:
+        # It is run by hand, perhaps while the analyzer is off: the latest sample's check knows.
+        for value in review.values.values():
+            cycle, newer = value.cycle, standing.good.run_id if standing.good else 0
+            for check in value.checks if cycle and cycle.run_id > newer else ():
+                overdue = check.name == f"{role}_age" and check.made and check.status != "pass"
+                if overdue and value.status.method == method:
+                    return check.message
+    return ""
+
+
+def _finding(cycle: StoredCycle) -> str:
+    return f"Run {cycle.run_id} ({cycle.name}): {cycle.cause or 'It was rejected by hand.'}"

@@ -1,0 +1,81 @@
+"""The alarm conditions that follow from the board, the disk and the broker at this moment."""
+
+import shutil
+import time
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+
+from simdis.acquisition import Acquisition
+from simdis.service.alarms import AlarmList
+from simdis.service.conditions import Condition
+from simdis.service.status import Link
+
+# How long a condition must last before it is an alarm, and how long its end before it clears.
+_DELAYS_S = {
+    "board_lost": (2.0, 0.0),
+    "flame_out": (0.5, 2.0),
+    "store_fault": (0.0, 10.0),
+    "broker_lost": (0.0, 0.0),
+}
+
+
+class Health:
+    """`broker_error` and `store_error` are set from outside, and are empty when all is well."""
+
+    def __init__(
+        self, acquisition: Acquisition, alarms: AlarmList, folder: Path, low_disk_mb: float
+    ) -> None:
+        self._acquisition = acquisition
+        self._alarms = alarms
+        self._folder = folder
+        self._low_disk_mb = low_disk_mb
+        self._spells: dict[str, tuple[float, float, str]] = {}  # since, last seen, message
+        self.broker_error = self.store_error = ""
+
+    def link(self) -> Link:
+        acquisition = self._acquisition
+        status = acquisition.status if acquisition.connected else None
+        return Link(
+            connected=acquisition.connected,
+            port=acquisition.port,
+            error=acquisition.link_error,
+            ready=bool(status and status.ready),
+            signal_v=status.signal_v if status else (),
+            free_heap=status.free_heap if status else 0,
+            **asdict(acquisition.health),
+        )
+
+    def conditions(self, board_refusal: str) -> Iterator[Condition]:
+        acquisition = self._acquisition
+        status = acquisition.status if acquisition.connected else None
+        problem = acquisition.identity.problem if status and acquisition.identity else ""
+        if problem or board_refusal:
+            yield ("board_fault", ""), problem or board_refusal
+        flame_out = bool(status and status.flame_out)
+        messages = {
+            "board_lost": "" if status else acquisition.link_error,
+            "flame_out": "The signal is below the flame-out level." * flame_out,
+            "store_fault": self.store_error,
+            "broker_lost": self.broker_error,
+        }
+        for name, message in messages.items():
+            if steady := self._steady(name, message):
+                yield (name, ""), steady
+        try:
+            if shutil.disk_usage(self._folder).free < self._low_disk_mb * 1e6:
+                yield ("low_disk", ""), f"Less than {self._low_disk_mb:g} MB of disk is free."
+        except OSError as error:
+            yield ("store_fault", ""), f"{self._folder}: {error.strerror}."
+
+    def _steady(self, name: str, message: str) -> str:
+        """Keeps a flickering condition from flooding the log."""
+        now_s, (on_s, off_s) = time.monotonic(), _DELAYS_S[name]
+        since_s, seen_s, said = self._spells.get(name, (now_s, now_s, ""))
+        if message:
+            self._spells[name] = since_s, now_s, message
+            return message if now_s - since_s >= on_s or self._alarms.is_active(name) else ""
+        if seen_s - since_s >= on_s and now_s - seen_s < off_s:
+            return said
+        self._spells.pop(name, None)
+        return ""

@@ -1,0 +1,241 @@
+"""The analyzer on a broker. docs/mqtt.md gives the topics and their payloads."""
+
+import json
+import logging
+import threading
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, Self
+
+from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.subscribeoptions import SubscribeOptions
+
+from simdis.errors import SimdisError
+from simdis.service import clock
+from simdis.service.analyzer import Analyzer
+from simdis.service.broker import ROOT, Broker, BrokerError, Connection
+from simdis.service.commands import Reply
+from simdis.service.settings import MqttTable
+from simdis.service.snapshot import offline
+from simdis.service.status import Status
+from simdis.store import Store
+
+log = logging.getLogger(__name__)
+
+# For each topic: its QoS, and whether it is retained.
+TOPICS = {
+    "result": (1, False),
+    "status": (1, True),
+    "alarms": (1, True),
+    "slices": (0, False),
+    "command": (1, False),
+    "reply": (1, False),
+}
+STATUS_EVERY_S = 5.0
+# A broker that restarts keeps what is retained but has lost the will, so a status must expire.
+STATUS_EXPIRES_S = 30
+
+_LOOK_S = 0.5
+_RETRY_S = (0.5, 10.0)
+_ACKNOWLEDGEMENT_S = 30.0
+_FAREWELL_S = 3.0
+_MOST_SLICES = 2000
+_LONGEST_COMMAND = 10_000
+
+
+class Publisher:
+    """Publishes from a thread of its own inside `with`, through any number of lost connections."""
+
+    def __init__(self, analyzer: Analyzer, table: MqttTable, broker: Broker) -> None:
+        self._analyzer = analyzer
+        self._table = table
+        self._broker = broker
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing.set()
+        self._analyzer.news.set()
+        self._thread.join(2 * _FAREWELL_S)
+
+    def _run(self) -> None:
+        pause_s = _RETRY_S[0]
+        while not self._closing.is_set():
+            began_s = time.monotonic()
+            try:
+                with Store(self._analyzer.folder) as store:
+                    _Session(self._analyzer, self._table, self._broker, store).run(self._closing)
+            except SimdisError as error:
+                self._analyzer.report_broker(f"{error} Results wait in the store.")
+            except Exception:
+                log.exception("Publishing has broken down.")
+                self._analyzer.report_broker("Publishing has broken down: see the log.")
+            pause_s = _RETRY_S[0] if time.monotonic() - began_s > _RETRY_S[1] else pause_s
+            self._closing.wait(pause_s)
+            pause_s = min(2 * pause_s, _RETRY_S[1])
+
+
+class _Session:
+    def __init__(self, analyzer: Analyzer, table: MqttTable, broker: Broker, store: Store) -> None:
+        self._analyzer = analyzer
+        self._table = table
+        self._store = store
+        self._address = broker.address
+        name = analyzer.program.file.name
+        self._prefix = f"{ROOT}/{name}/"
+        self._connection = Connection(broker, self._on_command, analyzer.news, f"{ROOT}-{name}")
+        self._client = self._connection.client
+        self._client.on_publish = self._on_acknowledgement
+        self._answers: dict[int, ReasonCode] = {}
+        self._in_flight: tuple[int, int, float] | None = None  # outbox number, message id, when
+        self._shown: object = None
+        self._shown_s = 0.0
+        self._next_slice = (0, 0)  # of which run
+
+    def run(self, closing: threading.Event) -> None:
+        analyzer, connection = self._analyzer, self._connection
+        will = offline(analyzer.program, "The analyzer has lost its connection.")
+        self._client.will_set(self._prefix + "status", _json(will.to_dict()), *TOPICS["status"])
+        try:
+            connection.open()
+            # Without the option, a retained command looks like any other to one who is listening.
+            options = SubscribeOptions(TOPICS["command"][0], retainAsPublished=True)
+            self._client.subscribe(self._prefix + "command", options=options)
+            log.info("Publishing to %s under %s", self._address, self._prefix)
+            while not closing.is_set():
+                analyzer.news.clear()
+                connection.check()
+                self._send_results()
+                self._send_status()
+                self._send_slices()
+                analyzer.news.wait(_LOOK_S)
+            self._take_leave()
+        finally:
+            with suppress(RuntimeError):  # the connection has gone, and the will has spoken
+                status = offline(analyzer.program, "The analyzer is not connected.").to_dict()
+                self._publish("status", status).wait_for_publish(_FAREWELL_S)
+            connection.close()
+
+    def _take_leave(self) -> None:
+        deadline_s = time.monotonic() + _FAREWELL_S
+        self._send_results()
+        while self._in_flight and time.monotonic() < deadline_s and not self._connection.error:
+            time.sleep(0.01)
+            self._send_results()
+
+    def _publish(self, topic: str, payload: Any, *, expires: bool = False) -> MQTTMessageInfo:
+        properties = Properties(PacketTypes.PUBLISH)  # type: ignore[no-untyped-call]
+        if expires:
+            properties.MessageExpiryInterval = STATUS_EXPIRES_S
+        return self._client.publish(
+            self._prefix + topic, _json(payload), *TOPICS[topic], properties
+        )
+
+    def _on_acknowledgement(
+        self, _: Client, __: Any, message_id: int, reason: ReasonCode, ___: Any
+    ) -> None:
+        self._answers[message_id] = reason
+        self._analyzer.news.set()
+
+    def _send_results(self) -> None:
+        """One at a time, and out of the store only when the broker has taken it."""
+        answers = {one: self._answers.pop(one) for one in list(self._answers)}
+        if self._in_flight:
+            number, message_id, sent_s = self._in_flight
+            if (answer := answers.get(message_id)) is None:
+                if time.monotonic() - sent_s > _ACKNOWLEDGEMENT_S:
+                    raise BrokerError(f"The broker at {self._address} acknowledges nothing.")
+                return
+            if answer.is_failure:
+                raise BrokerError(
+                    f"The broker at {self._address} refuses results ({str(answer).lower()}): let "
+                    f"this user write to {self._prefix}#."
+                )
+            self._store.outbox.remove(number)
+            self._in_flight = None
+            self._analyzer.report_broker("")
+        if waiting := self._store.outbox.oldest():
+            number, message = waiting
+            sent = self._publish("result", self._as_of_now(message))
+            self._in_flight = number, sent.mid, time.monotonic()
+        else:
+            self._analyzer.report_broker("")
+
+    def _as_of_now(self, message: dict[str, Any]) -> dict[str, Any]:
+        """A result that has waited is a sound measurement, but not of the stream as it is now."""
+        cycle = self._store.cycles.get(message["run_id"])
+        age_s = clock.age_s(cycle.moment) if cycle else 0.0
+        stream = self._analyzer.program.stream(message["stream"])
+        is_old = stream and cycle and (age_s > stream.max_age_s or cycle.moment.boot != clock.BOOT)
+        if is_old and message["quality"] == "good":
+            message |= {"quality": "uncertain", "reason": "It is delivered late."}
+        return {**message, "age_s": round(age_s, 1)}
+
+    def _send_status(self) -> None:
+        status = self._analyzer.status()
+        gist = _gist(status)
+        if gist != self._shown or time.monotonic() - self._shown_s >= STATUS_EVERY_S:
+            self._shown, self._shown_s = gist, time.monotonic()
+            payload = status.to_dict()
+            self._publish("status", payload, expires=True)
+            alarms = {key: payload[key] for key in ("time", "state", "alarms")}
+            self._publish("alarms", alarms, expires=True)
+
+    def _send_slices(self) -> None:
+        if not (self._table.slices and (whole := self._analyzer.live())):
+            return
+        run_id, first = self._next_slice
+        count = whole.volts.shape[1]
+        first = first if run_id == whole.run_id else 0
+        if first < count:
+            volts = whole.volts[:, first : first + _MOST_SLICES]
+            self._publish("slices", replace(whole, first=first, volts=volts).to_dict())
+            self._next_slice = whole.run_id, first + volts.shape[1]
+
+    def _on_command(self, _: Client, __: Any, message: MQTTMessage) -> None:
+        given: Any = None
+        if len(message.payload) <= _LONGEST_COMMAND:
+            with suppress(ValueError, RecursionError):
+                given = json.loads(message.payload)
+        if not message.payload:
+            return  # somebody is clearing a retained command
+        given = given if isinstance(given, dict) else {}
+        if obstacle := self._obstacle(given, message.retain):
+            reply = Reply(False, obstacle)
+            log.info("A command from mqtt was refused: %s", obstacle)
+        else:
+            reply = self._analyzer.command(given, "mqtt")
+        echo = {
+            key: given[key] if isinstance(given.get(key), str | int) else None
+            for key in ("id", "command")
+        }
+        self._publish("reply", {**echo, **reply.to_dict()})
+
+    def _obstacle(self, given: dict[str, Any], retained: bool) -> str:
+        if not self._table.commands:
+            return "Remote commands are off: 'mqtt.commands' in the settings turns them on."
+        if retained:
+            return "A retained command is never run."
+        if given.get("id") is None:
+            return (
+                'A command is JSON with an id of its own, such as {"id": "a1", "command": "hold"}.'
+            )
+        return ""
+
+
+def _gist(status: Status) -> object:
+    """What is worth a message as soon as it changes."""
+    streams = [(one.result_id, one.quality) for one in status.streams]
+    return status.state, status.mode, status.stage, status.run, status.alarms, streams
+
+
+def _json(payload: Any) -> str:
+    return json.dumps(payload, separators=(",", ":"))

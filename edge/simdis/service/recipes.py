@@ -1,0 +1,199 @@
+"""What the analyzer can run: a recipe for each stream, and for each set-up run of each method."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from simdis.errors import SimdisError
+from simdis.method_file import KEYS, read_method_file, settings_from_table
+from simdis.methods import METHODS, Amounts, Settings, validation
+from simdis.methods.product_limit import find_quantity
+from simdis.methods.reference_oils import find_reference_oil
+from simdis.service.settings import QcTable, SettingsFile, SetUpTable, StreamTable, ValidationTable
+from simdis.service.settings_file import about, checked
+from simdis.service.status import PlannedRun
+from simdis.store import Declaration
+
+# The role that each table of the settings, and the command of its name, stands for; in run order.
+SET_UP_ROLES = {
+    "blank": "blank",
+    "calibration": "calibration",
+    "sulfur_mixture": "sulfur-mixture",
+    "standard": "standard",
+    "validation": "reference",
+    "qc": "qc",
+}
+_TABLES: dict[str, type[SetUpTable]] = {"validation": ValidationTable, "qc": QcTable}
+_ONLY_FOR = {"standard": ("recovery", "sulfur"), "sulfur_mixture": ("sulfur",)}
+# The amounts that a calculation needs with its standard, and with every other run that it analyzes.
+_AMOUNTS = {
+    "recovery": (
+        ("standard_mass_g", "standard_solvent_mass_g"),
+        ("sample_mass_g", "solvent_mass_g"),
+    ),
+    "sulfur": (("standard_sulfur_mg_kg", "standard_density"), ("sample_density",)),
+}
+_EARLY = 0.9  # a run is repeated before the last one is overdue
+_DAY_H = 24.0
+_SAMPLES_PER_SULFUR_QC = 10  # D7807 8.11
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Past `max_age_s`, a stream's value or a set-up run is stale. `manual` is armed by a user."""
+
+    declared: Declaration
+    settings: Settings
+    rate_hz: int
+    duration_s: float | None
+    valve: int | None = None
+    purge_s: float = 0.0
+    max_age_s: float = 0.0
+    every_s: float = 0.0
+    every_samples: int | None = None
+    chart: QcTable | None = None
+    manual: bool = False
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.declared.role, self.declared.method
+
+    def planned(self, run_id: int | None = None) -> PlannedRun:
+        declared = self.declared
+        return PlannedRun(declared.name, declared.role, declared.method, declared.stream, run_id)
+
+
+def stream_recipes(file: SettingsFile, shared: Settings) -> list[Recipe]:
+    recipes = [_stream(file, name, table, shared) for name, table in file.streams.items()]
+    for recipe in recipes:
+        name, method = recipe.declared.stream, recipe.declared.method
+        first = next(one for one in recipes if one.declared.method == method)
+        if (first.duration_s, first.rate_hz) != (recipe.duration_s, recipe.rate_hz):
+            raise SimdisError(
+                f"'streams.{name}' must have the duration and rate_hz of "
+                f"'streams.{first.declared.stream}', since they share the blank of {method}."
+            )
+        if recipe.valve is None and len(recipes) > 1:
+            raise SimdisError(f"'streams.{name}.valve' is missing: it tells the streams apart.")
+    return recipes
+
+
+def set_up_recipes(file: SettingsFile, streams: list[Recipe]) -> list[Recipe]:
+    """A method's set-up runs take the settings of its first stream."""
+    first: dict[str, Recipe] = {}
+    for stream in streams:
+        first.setdefault(stream.declared.method, stream)
+    recipes = []
+    for word in SET_UP_ROLES:
+        if (table := getattr(file, word)) is None:
+            continue
+        served = [
+            stream
+            for method, stream in first.items()
+            if word not in _ONLY_FOR or METHODS[method].calculation in _ONLY_FOR[word]
+        ]
+        if not served:
+            raise SimdisError(f"'{word}' is of no use: there is no stream whose method has one.")
+        for stream in served:
+            recipes.append(_set_up(file, word, _for_method(word, table, stream), stream))
+    return recipes
+
+
+def laid_over(table: dict[str, Any], base: Settings, prefix: str) -> Settings:
+    """A method file's keys, over those of the file that `method_file` names, or else `base`."""
+    table = dict(table)
+    if path := table.pop("method_file", None):
+        with about(f"{prefix}method_file"):
+            base = read_method_file(str(path))
+    return settings_from_table(table, base, prefix)
+
+
+def stated_amounts(amounts: dict[str, Any], key: str) -> dict[str, Any]:
+    with about(key):
+        given = Amounts.from_dict(amounts).to_dict()
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _stream(file: SettingsFile, name: str, table: StreamTable, shared: Settings) -> Recipe:
+    key, extra = f"streams.{name}", table.model_extra or {}
+    if not (name.strip() and name.isprintable()):
+        raise SimdisError("Each table under 'streams' needs a name.")
+    validation.refuse_unknown(extra, [*StreamTable.model_fields, "method_file", *KEYS], f"{key}.")
+    settings = replace(laid_over(extra, shared, f"{key}."), reference=None)
+    duration_s = table.duration or file.cycle.duration
+    if duration_s is None:
+        raise SimdisError("'cycle.duration' is missing: give the oven program's length in minutes.")
+    if METHODS[settings.method].calculation == "recovery" and not settings.final_elution_s:
+        raise SimdisError(f"'{key}.final_elution' is missing: {settings.method} needs it.")
+    amounts = _amounts(file, key, table.amounts, "sample", settings)
+    return Recipe(
+        Declaration(name, "sample", settings.method, file.instrument, name, amounts),
+        settings,
+        table.rate_hz or file.cycle.rate_hz,
+        duration_s,
+        table.valve,
+        file.cycle.purge if table.purge is None else table.purge,
+        table.max_age or 0.0,
+    )
+
+
+def _for_method(word: str, table: dict[str, Any], stream: Recipe) -> SetUpTable:
+    """The table's own keys, under those of its table for the stream's method."""
+    own = {key: value for key, value in table.items() if key.upper() not in METHODS}
+    method = stream.declared.method
+    special: Any = next((value for key, value in table.items() if key.upper() == method), {})
+    given = {**own, **validation.table(f"{word}.{method}", special)}
+    return checked(_TABLES.get(word, SetUpTable), given, f"{word}.")
+
+
+def _set_up(file: SettingsFile, word: str, table: SetUpTable, stream: Recipe) -> Recipe:
+    role, method = SET_UP_ROLES[word], METHODS[stream.declared.method]
+    settings = replace(stream.settings, limits=())
+    if isinstance(table, ValidationTable):
+        with about("validation.reference"):
+            settings = replace(settings, reference=find_reference_oil(table.reference))
+    if isinstance(table, QcTable):
+        for quantity in table.quantities:
+            find_quantity(quantity, "qc.quantities.")
+    if table.valve is None and role != "blank":
+        raise SimdisError(f"'{word}.valve' is missing: without it, run this one by hand.")
+    allowed_h = {
+        "blank": settings.blank_age_h or method.blank_age_h,
+        "calibration": settings.calibration_age_h or method.calibration_age_h,
+        "reference": method.reference_age_h,
+    }.get(role)
+    if allowed_h and table.every_h and table.every_h > allowed_h:
+        advice = "" if role == "reference" else f", unless you raise 'analysis.{role}_age_h'"
+        raise SimdisError(f"'{word}.every_h' must be at most {allowed_h:g}{advice}.")
+    every_h = table.every_h or _EARLY * (allowed_h or _DAY_H)
+    usual_samples = {
+        "blank": method.samples_per_blank,
+        "qc": _SAMPLES_PER_SULFUR_QC if method.calculation == "sulfur" else None,
+    }
+    amounts = _amounts(file, word, table.amounts, role, settings)
+    name = table.name or settings.reference or role
+    return replace(
+        stream,
+        declared=Declaration(name, role, method.name, file.instrument, "", amounts),
+        settings=settings,
+        valve=table.valve,
+        purge_s=file.cycle.purge if table.purge is None else table.purge,
+        max_age_s=3600 * (allowed_h or max(2 * every_h, _DAY_H)),
+        every_s=3600 * every_h,
+        every_samples=table.every_samples or usual_samples.get(role),
+        chart=table if isinstance(table, QcTable) else None,
+    )
+
+
+def _amounts(
+    file: SettingsFile, key: str, given: dict[str, Any], role: str, settings: Settings
+) -> dict[str, Any]:
+    amounts = stated_amounts(given, f"{key}.amounts")
+    calculation = METHODS[settings.method].calculation
+    of_standard, of_sample = _AMOUNTS.get(calculation, ((), ()))
+    if calculation == "sulfur" and file.standard is None:
+        return amounts
+    needed = dict.fromkeys(("sample", "reference", "qc"), of_sample) | {"standard": of_standard}
+    for name in needed.get(role, ()):
+        if name not in amounts:
+            raise SimdisError(f"'{key}.amounts.{name}' is missing: {settings.method} needs it.")
+    return amounts

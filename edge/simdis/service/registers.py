@@ -1,0 +1,119 @@
+"""The Modbus map: a status as input registers. docs/modbus.md prints these tables.
+
+Zero always means the worst, so that a reader that has been given nothing sees nothing good.
+"""
+
+import math
+import struct
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from typing import Any, Literal
+
+from simdis.service.alarms import ALARMS
+from simdis.service.review import AMOUNTS, KEY_POINTS
+from simdis.service.settings import MOST_VALVES, ModbusTable
+from simdis.service.status import Alarm, Status, StreamStatus
+
+BLOCK = 100  # under the 125 of one read, so a stream's block always comes whole
+SIZE = BLOCK * (1 + MOST_VALVES)
+CUTS = 12
+TEST_VALUE = 1234.5625  # both of its words are needed to read it
+
+STATES = ("failure", "function_check", "out_of_specification", "maintenance_required", "normal")
+MODES = ("stopped", "held", "running")
+STAGES = ("idle", "waiting", "purging", "armed", "recording", "calculating")
+QUALITIES = ("bad", "uncertain", "good")
+UNITS = ("C", "F")
+
+_FORMATS = {"uint16": ">H", "uint32": ">I", "float32": ">f"}
+_NO_AGE = 2**32 - 1
+
+
+@dataclass(frozen=True)
+class Register:
+    """`read` is given the status, or in a stream's block that stream."""
+
+    address: int
+    name: str
+    kind: Literal["uint16", "uint32", "float32"]
+    read: Callable[[Any], float | None]
+
+
+def _bits(alarms: Iterable[Alarm]) -> int:
+    names = {alarm.name for alarm in alarms}
+    return sum(1 << bit for bit, name in enumerate(ALARMS) if name in names)
+
+
+def _stream_number(status: Status) -> int:
+    names = [stream.name for stream in status.streams]
+    return names.index(status.run.stream) + 1 if status.run and status.run.stream in names else 0
+
+
+def _injected_unix_s(stream: StreamStatus) -> float:
+    return datetime.fromisoformat(stream.injected_at).timestamp() if stream.injected_at else 0
+
+
+def _value(name: str, stream: StreamStatus) -> float | None:
+    return stream.values.get(name)
+
+
+def _cut(index: int, stream: StreamStatus) -> float | None:
+    return stream.cuts[index] if index < len(stream.cuts) else None
+
+
+ANALYZER = (
+    Register(0, "heartbeat", "uint16", lambda s: s.heartbeat % 2**16),
+    Register(1, "state", "uint16", lambda s: STATES.index(s.state)),
+    Register(2, "mode", "uint16", lambda s: MODES.index(s.mode)),
+    Register(3, "stage", "uint16", lambda s: STAGES.index(s.stage)),
+    Register(4, "alarms", "uint32", lambda s: _bits(a for a in s.alarms if a.active)),
+    Register(6, "new_alarms", "uint32", lambda s: _bits(a for a in s.alarms if not a.acknowledged)),
+    Register(8, "stream", "uint16", _stream_number),
+    Register(9, "remaining_s", "uint16", lambda s: s.remaining_s),
+    Register(10, "streams", "uint16", lambda s: len(s.streams)),
+    Register(11, "emulated", "uint16", lambda s: s.emulated),
+    Register(12, "test_value", "float32", lambda _: TEST_VALUE),
+)
+STREAM = (
+    Register(0, "quality", "uint16", lambda s: QUALITIES.index(s.quality)),
+    Register(1, "off_spec", "uint16", lambda s: bool(s.off_spec)),
+    Register(2, "count", "uint32", lambda s: s.count),
+    Register(4, "age_s", "uint32", lambda s: _NO_AGE if s.age_s is None else s.age_s),
+    Register(6, "injected_at", "uint32", _injected_unix_s),
+    Register(8, "result_id", "uint32", lambda s: s.result_id),
+    Register(10, "unit", "uint16", lambda s: UNITS.index(s.unit)),
+    *(
+        Register(12 + 2 * index, name, "float32", partial(_value, name))
+        for index, name in enumerate((*KEY_POINTS, *AMOUNTS))
+    ),
+    *(Register(50 + 2 * n, f"cut_{n + 1}", "float32", partial(_cut, n)) for n in range(CUTS)),
+)
+
+
+def encode(status: Status, table: ModbusTable) -> list[int]:
+    """Every register, from one status."""
+    words = [0] * SIZE
+    blocks: list[tuple[Any, tuple[Register, ...], bool]] = [(status, ANALYZER, False)]
+    for stream in status.streams:
+        blocks.append((stream, STREAM, stream.quality == "bad" and table.bad_values == "nan"))
+    for number, (source, registers, is_void) in enumerate(blocks):
+        for register in registers:
+            value = None if is_void and register.kind == "float32" else register.read(source)
+            parts = _words(register.kind, value)
+            first = number * BLOCK + register.address
+            words[first : first + len(parts)] = (
+                parts if table.word_order == "high_first" else parts[::-1]
+            )
+    return words
+
+
+def _words(kind: str, value: float | None) -> tuple[int, ...]:
+    layout = _FORMATS[kind]
+    size = struct.calcsize(layout)
+    if kind == "float32":
+        data = struct.pack(layout, math.nan if value is None else value)
+    else:
+        data = struct.pack(layout, min(max(int(value or 0), 0), 256**size - 1))
+    return struct.unpack(f">{size // 2}H", data)

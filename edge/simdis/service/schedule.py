@@ -1,0 +1,72 @@
+"""What runs next: the runs that were asked for, then those that are due, then the streams."""
+
+from collections.abc import Collection
+
+from simdis.service import clock
+from simdis.service.program import Program
+from simdis.service.recipes import Recipe
+from simdis.service.review import Review, Standing
+from simdis.store import StoredCycle
+
+NEEDED_ROLES = ("blank", "calibration", "standard")
+
+_CLOCK_STEP_S = 60
+
+
+def upcoming(
+    program: Program, review: Review, requested: Collection[tuple[str, str]], running: bool
+) -> list[Recipe]:
+    """Each recipe at most once. A method waits for as long as it lacks a run that it needs."""
+    if not running:
+        return [recipe for recipe in program.set_ups if recipe.key in requested]
+    recipes, waiting = [], set()
+    for recipe in program.set_ups:
+        role, method = recipe.key
+        if recipe.key in requested or (method not in waiting and _is_due(recipe, program, review)):
+            recipes.append(recipe)
+        elif role in NEEDED_ROLES and review.standings[recipe.key].good is None:
+            waiting.add(method)
+    turn = [value.last.run_id if value.last else 0 for value in review.values.values()]
+    streams = [stream for _, stream in sorted(zip(turn, program.streams, strict=True), key=_first)]
+    return recipes + [stream for stream in streams if stream.declared.method not in waiting]
+
+
+def _first(pair: tuple[int, Recipe]) -> int:
+    return pair[0]
+
+
+def _is_due(recipe: Recipe, program: Program, review: Review) -> bool:
+    role, method = recipe.key
+    standing = review.standings[recipe.key]
+    if (last := standing.last) is None or _is_misdated(last, recipe):
+        return True
+    calibration = review.standings["calibration", method].good
+    if role == "reference" and calibration and calibration.run_id > last.run_id:
+        return True
+    may_retry = clock.age_s(last.moment) >= program.file.cycle.retry
+    if not last.accepted:
+        in_force = role not in NEEDED_ROLES or standing.good
+        return standing.failures == 1 or (may_retry and bool(standing.samples or not in_force))
+    if role == "calibration" and last.failed:
+        return True  # accepted by hand: results carry its failure until another confirms it
+    if role == "calibration" and _keeps_failing(review.standings["reference", method], last):
+        return may_retry and standing.samples > 0
+    # However short the interval, a sample comes between two runs of one kind.
+    return standing.samples > 0 and (
+        clock.age_s(last.moment) >= recipe.every_s
+        or standing.samples >= (recipe.every_samples or standing.samples + 1)
+    )
+
+
+def _keeps_failing(reference: Standing, since: StoredCycle) -> bool:
+    return reference.failures > 1 and bool(reference.last and reference.last.run_id > since.run_id)
+
+
+def _is_misdated(cycle: StoredCycle, recipe: Recipe) -> bool:
+    """Whether a step of the wall clock has put a run in the future, or made it look overdue.
+
+    The methods' checks and later reprocessing go by the wall clock, so it is run again.
+    """
+    wall_age_s = clock.wall_age_s(cycle.moment)
+    stepped_on = wall_age_s - clock.age_s(cycle.moment) > _CLOCK_STEP_S
+    return wall_age_s < 0 or (stepped_on and wall_age_s >= recipe.every_s)

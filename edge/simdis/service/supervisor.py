@@ -1,0 +1,186 @@
+"""The work of the analyzer's thread: the cycle, its conclusions, and the alarms that follow."""
+
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from simdis import laboratory
+from simdis.acquisition import Acquisition
+from simdis.service import clock, conditions
+from simdis.service.alarms import AlarmList, Conditions, raised, state_of
+from simdis.service.commands import Command, Controls, Reply
+from simdis.service.conclusion import conclude, result_message
+from simdis.service.cycle import Cycle
+from simdis.service.health import Health
+from simdis.service.program import Program
+from simdis.service.quality import by_age, by_alarms, by_checks, worst
+from simdis.service.recipes import Recipe
+from simdis.service.review import Review, Reviewer
+from simdis.service.schedule import upcoming
+from simdis.service.snapshot import Snapshot
+from simdis.service.status import PlannedRun, Status
+from simdis.store import Run, Store, StoredCycle, StoredResult, StoreError
+
+log = logging.getLogger(__name__)
+
+_SNAPSHOT_S = 0.25
+_REVIEW_S = 5.0  # for what others change in the store, such as a calibration accepted by hand
+_PRUNED_A_CYCLE = 20
+_STARTED = ("recording", "calculating")
+
+
+class Supervisor:
+    """For one thread, but any may read `snapshot`. `on_change` is called when there is news."""
+
+    def __init__(
+        self,
+        store: Store,
+        acquisition: Acquisition,
+        program: Program,
+        on_change: Callable[[], None],
+    ) -> None:
+        self._store = store
+        self._acquisition = acquisition
+        self._program = program
+        self._on_change = on_change
+        self._alarms = AlarmList(store)
+        self.cycle = Cycle(store, acquisition, program)
+        self.health = Health(
+            acquisition, self._alarms, store.folder, program.file.store.low_disk_mb
+        )
+        self._controls = Controls(store, program, self.cycle, acquisition, self._alarms)
+        self._reviewer = Reviewer(store, program)
+        self._began_s = time.monotonic()
+        self._look_back()
+        self._take_snapshot()
+
+    def turn(self) -> None:
+        """Takes about 50 ms. Whatever a failing store interrupts is done again."""
+        record, stage = self.cycle.record, self.cycle.stage
+        try:
+            if finished := self.cycle.turn(lambda: next(iter(self._upcoming()), None)):
+                self._report()
+                self._conclude(*finished)
+            ended = finished or (record and not self.cycle.record)
+            if ended or time.monotonic() - self._reviewed_s > _REVIEW_S:
+                self._look_back()
+            self._alarms.save()
+            self.health.store_error = ""
+        except StoreError as error:
+            self.health.store_error = str(error)
+            self._report()
+            time.sleep(_SNAPSHOT_S)
+        else:
+            if ended or stage != self.cycle.stage or self.snapshot.age_s > _SNAPSHOT_S:
+                self._report()
+
+    def obey(self, command: Command, source: str) -> Reply:
+        reply = self._controls.obey(command, self._review)
+        verdict = f"{'Accepted' if reply.accepted else 'Refused'}: {reply.reason}"
+        log.info("Command %s from %s. %s", command.command, source, verdict)
+        try:
+            self._store.events.add("command", command.command, source, verdict)
+            self._alarms.save()
+            self._look_back()
+        except StoreError as error:
+            self.health.store_error = str(error)
+        self._report()
+        return reply
+
+    def _look_back(self) -> None:
+        self._review, self._reviewed_s = self._reviewer.review(), time.monotonic()
+
+    def _upcoming(self) -> list[Recipe]:
+        controls = self._controls
+        return upcoming(self._program, self._review, controls.requested, controls.mode == "running")
+
+    def _conclude(self, cycle: StoredCycle, run: Run) -> None:
+        store = self._store
+        conclusion = conclude(store, cycle, run)
+        with store.transaction():
+            stored = laboratory.keep(store, conclusion.analysis) if conclusion.analysis else None
+            result_id = stored.id if stored else None
+            store.cycles.end(
+                run.id, conclusion.outcome, conclusion.cause, conclusion.failed, result_id
+            )
+            said = conclusion.cause
+            if stored and conclusion.outcome == "result":
+                said = self._publish(cycle, run, stored)
+            if not cycle.manual:
+                self._controls.fulfil(cycle.role, cycle.method)
+        self._on_change()
+        self.cycle.close()
+        log.info("Run %d (%s): %s. %s", run.id, cycle.name, conclusion.outcome, said)
+        self._prune()
+
+    def _publish(self, cycle: StoredCycle, run: Run, stored: StoredResult) -> str:
+        """Grade a sample's result by the alarms that stand once it is counted, and queue it."""
+        file, stream = self._program.file, self._program.stream(cycle.stream)
+        standing = self._conditions(self._reviewer.review())
+        alarms = [raised(*key, message) for key, message in standing.items()]
+        grade = worst(
+            by_checks(stored.result, file.cycle.tolerated_warnings),
+            by_alarms(alarms, cycle.stream, cycle.method),
+            *([by_age(clock.age_s(cycle.moment), stream.max_age_s)] if stream else []),
+        )
+        self._store.cycles.grade(run.id, *grade)
+        if file.mqtt:
+            self._store.outbox.add(run.id, result_message(file.name, run, stored, grade))
+        points = (("IBP", 0.5), ("T50", 50), ("FBP", 99.5))
+        found = [(name, stored.result.temperature(percent)) for name, percent in points]
+        text = ", ".join(f"{name} {value:.1f}" for name, value in found if value is not None)
+        return f"{text} °{stored.result.unit}, quality {grade.quality}. {grade.reason}".strip()
+
+    def _prune(self) -> None:
+        if days := self._program.file.store.keep_slices_days:
+            # A clock that has leapt ahead must not make every run look old.
+            steady_s = clock.STARTED.unix_s + clock.age_s(clock.STARTED)
+            before_s = max(min(time.time(), steady_s) - days * 86400, 0)
+            self._store.traces.prune(datetime.fromtimestamp(before_s, UTC), _PRUNED_A_CYCLE)
+
+    def _conditions(self, review: Review) -> Conditions:
+        cycle, ended = self.cycle, review.ended
+        found = dict(conditions.of_runs(self._program, review, self._controls.mode == "running"))
+        if cycle.delay:
+            found["no_start", ""] = cycle.delay
+        elif ended and ended.outcome == "no_start" and cycle.stage not in _STARTED:
+            found["no_start", ""] = ended.cause
+        return found | dict(self.health.conditions(cycle.fault))
+
+    def _report(self) -> None:
+        before = self.snapshot
+        self._alarms.update(self._conditions(self._review))
+        self._take_snapshot()
+        if before.status.stage != self.cycle.stage or before.status.alarms != self._alarms.alarms:
+            self._on_change()
+
+    def _take_snapshot(self) -> None:
+        cycle, review, mode = self.cycle, self._review, self._controls.mode
+        run = cycle.recipe.planned() if cycle.recipe and cycle.stage != "idle" else None
+        if record := cycle.record:
+            run = PlannedRun(record.name, record.role, record.method, record.stream, record.run_id)
+        queue = [recipe.planned() for recipe in self._upcoming()]
+        if run and (same := replace(run, id=None)) in queue:
+            queue.remove(same)
+            queue += [same] if same.stream else []
+        on_stream = mode == "running" and not (run and not run.stream)
+        identity, alarms = self._acquisition.identity, self._alarms.alarms
+        status = Status(
+            analyzer=self._program.file.name,
+            time="",
+            heartbeat=int(time.monotonic() - self._began_s),
+            emulated=bool(identity and identity.emulated),
+            state=state_of(alarms, function_check=bool(self._program.streams) and not on_stream),
+            mode=mode,
+            stage=cycle.stage,
+            remaining_s=cycle.remaining_s,
+            run=run,
+            latest_run_id=review.recorded.run_id if review.recorded else None,
+            queue=tuple(queue),
+            link=self.health.link(),
+            alarms=alarms,
+            commands=self._controls.available(review),
+        )
+        self.snapshot = Snapshot(self._program, status, review.values)

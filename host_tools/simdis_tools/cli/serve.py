@@ -1,0 +1,91 @@
+"""`simdis serve`."""
+
+import logging
+import os
+import signal
+import time
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from simdis.errors import SimdisError
+
+if TYPE_CHECKING:
+    from simdis.service.analyzer import Analyzer
+
+log = logging.getLogger("simdis")
+
+_GIVE_UP_S = 120  # of a silent cycle; a service manager then starts the analyzer afresh
+
+
+def _address(name: str, text: str) -> Any:
+    return typer.Option(name, metavar="HOST:PORT", help=text)
+
+
+def serve(
+    settings: Annotated[
+        Path | None, typer.Argument(metavar="SETTINGS.toml", help="The analyzer's settings.")
+    ] = None,
+    demo: Annotated[
+        bool, typer.Option("--demo", help="Run an emulated analyzer; it needs no settings.")
+    ] = False,
+    mqtt: Annotated[str | None, _address("--mqtt", "The broker to publish to.")] = None,
+    modbus: Annotated[str | None, _address("--modbus", "Where Modbus TCP listens.")] = None,
+    http: Annotated[str | None, _address("--http", "Where the console listens, or off.")] = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(
+            "--data", metavar="FOLDER", help="The data folder, over that of the settings."
+        ),
+    ] = None,
+) -> None:
+    """Run an online analyzer, or a bench console for a board, until it is stopped."""
+    from simdis.service.program import Program
+    from simdis.service.serving import serving
+    from simdis.service.settings_file import read_settings
+
+    if not (settings or demo):
+        raise SimdisError("Name a settings file, or try `simdis serve --demo`.")
+    stopped = _on_signals()
+    _start_log()
+    tables = read_settings(settings) if settings else {}
+    flags = {("mqtt", "broker"): mqtt, ("modbus", "listen"): modbus, ("http", "listen"): http}
+    for (table, key), address in flags.items():
+        if address is not None and isinstance(tables.setdefault(table, {}), dict):
+            tables[table][key] = address
+    with ExitStack() as parts:
+        if demo:
+            from simdis_tools.demo_analyzer import emulated_analyzer
+
+            analyzer = parts.enter_context(emulated_analyzer(tables, data))
+        else:
+            analyzer = parts.enter_context(serving(Program.of(tables), data))
+        _watch(analyzer, stopped)
+    log.info("Stopped.")
+
+
+def _watch(analyzer: "Analyzer", stopped: list[int]) -> None:
+    while not stopped:
+        if analyzer.silent_s > _GIVE_UP_S:
+            log.error("The cycle has stopped, so the analyzer exits.")
+            raise typer.Exit(1)
+        time.sleep(0.2)
+
+
+def _on_signals() -> list[int]:
+    """A list, since a handler that takes a lock can deadlock the thread that it interrupts."""
+    received: list[int] = []
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):  # nohup
+            signal.signal(number, lambda number, _: received.append(number))
+    return received
+
+
+def _start_log() -> None:
+    """To standard error. The journal adds times of its own."""
+    when = "" if os.environ.get("JOURNAL_STREAM") else "%(asctime)s "
+    logging.basicConfig(format=f"{when}%(levelname)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    log.setLevel(logging.INFO)
