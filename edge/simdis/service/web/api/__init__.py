@@ -1,0 +1,1 @@
+"""What each route of the JSON API does, one module a subject."""

@@ -1,0 +1,32 @@
+"""The kinds of value that several routes take."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
+
+from simdis.methods import Amounts, find_method
+from simdis.store import Declaration
+
+
+def _moment(typed: Any) -> datetime:
+    """With no zone it is this computer's time."""
+    try:
+        moment = datetime.fromisoformat(str(typed))
+        local = moment.astimezone()
+    except (ValueError, OverflowError, OSError):
+        raise ValueError("write a time as 2026-03-01 or 2026-03-01T08:30Z") from None
+    return moment if moment.tzinfo else local
+
+
+def checked_amounts(typed: dict[str, Any]) -> dict[str, float]:
+    amounts = Amounts.from_dict(typed).to_dict()
+    return {key: value for key, value in amounts.items() if value is not None}
+
+
+Id = Annotated[int, Field(ge=1, lt=10**18)]
+Moment = Annotated[datetime, BeforeValidator(_moment)]
+Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)]
+Reason = Annotated[str, StringConstraints(strip_whitespace=True, max_length=1000)]
+MethodName = Annotated[str, AfterValidator(lambda typed: find_method(typed).name)]
+Role = Annotated[str, AfterValidator(lambda typed: Declaration(role=typed.lower()).role)]

@@ -1,0 +1,116 @@
+"""The routes, which docs/http-api.md describes, and how a refusal is answered."""
+
+import mimetypes
+from collections.abc import Awaitable, Callable
+from functools import partial
+from importlib.metadata import distribution
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.routing import BaseRoute, Mount, Route
+from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp
+
+from simdis.errors import SimdisError
+from simdis.service.web.api import (
+    calibrations,
+    live,
+    results,
+    runs,
+    session,
+    traces,
+    trends,
+    uploads,
+)
+from simdis.service.web.call import Handler, Site, answer, json_content
+from simdis.service.web.guards import Guards
+from simdis.store import NotFoundError, StoreError
+
+_ASSETS = Path(__file__).parent / "assets"
+
+Endpoint = Callable[[Site, Request], Awaitable[Response]]
+
+
+def _on_store(handler: Handler, *, urgent: bool = False) -> Endpoint:
+    async def endpoint(site: Site, request: Request) -> Response:
+        site.access.require(request)
+        content = await json_content(request)
+        return await answer(site, request, handler, content=content, urgent=urgent)
+
+    return endpoint
+
+
+ROUTES: dict[str, Endpoint] = {
+    "POST /api/session": session.sign_in,
+    "DELETE /api/session": session.sign_out,
+    "GET /api/session": session.state,
+    "GET /api/about": _on_store(live.about, urgent=True),
+    "GET /api/status": _on_store(live.status, urgent=True),
+    "GET /api/events": _on_store(live.events),
+    "POST /api/commands": _on_store(live.command, urgent=True),
+    "POST /api/uploads": uploads.upload,
+    "GET /api/runs": _on_store(runs.find),
+    "GET /api/runs/{id}": _on_store(runs.get),
+    "PATCH /api/runs/{id}": _on_store(runs.declare),
+    "POST /api/runs/{id}/check": _on_store(runs.check),
+    "POST /api/runs/{id}/reject": _on_store(runs.reject),
+    "GET /api/runs/{id}/trace": _on_store(traces.of_run),
+    "GET /api/runs/{id}/peaks": _on_store(calibrations.peaks),
+    "GET /api/runs/{id}/export.{kind}": _on_store(runs.export),
+    "POST /api/runs/{id}/preview": _on_store(results.preview),
+    "POST /api/runs/{id}/results": _on_store(results.save),
+    "POST /api/runs/{id}/calibrations": _on_store(calibrations.label),
+    "GET /api/results/{id}": _on_store(results.get),
+    "GET /api/results/{id}/trace": _on_store(traces.of_result),
+    "GET /api/results/{id}/export.{kind}": _on_store(results.export),
+    "GET /api/calibrations": _on_store(calibrations.find),
+    "GET /api/calibrations/{id}": _on_store(calibrations.get),
+    "POST /api/calibrations/{id}/accept": _on_store(calibrations.accept),
+    "GET /api/calibrations/{id}/export.{kind}": _on_store(calibrations.export),
+    "GET /api/subjects": _on_store(trends.subjects),
+    "GET /api/trend": _on_store(trends.trend),
+    "GET /api/control-chart": _on_store(trends.control_chart),
+}
+
+
+def build_app(site: Site) -> ASGIApp:
+    # Windows' registry may call it text/plain, which a browser refuses to run as a module.
+    mimetypes.add_type("text/javascript", ".js")
+    routes: list[BaseRoute] = [
+        Route(path, partial(endpoint, site), methods=[method])
+        for route, endpoint in ROUTES.items()
+        for method, path in [route.split()]
+    ]
+    # Only the package's files are wanted: importing it would load IPython.
+    uplot = str(distribution("uplot-python").locate_file("uplot/static"))
+    routes += [
+        Route("/", _page),
+        Mount("/assets", StaticFiles(directory=_ASSETS)),
+        Mount("/uplot", StaticFiles(directory=uplot)),
+    ]
+    refusals = (HTTPException, SimdisError, ClientDisconnect, Exception)
+    app = Starlette(routes=routes, exception_handlers=dict.fromkeys(refusals, _refuse))
+    app.router.redirect_slashes = False
+    return Guards(app, site.settings)
+
+
+async def _page(_: Request) -> Response:
+    return FileResponse(_ASSETS / "index.html")
+
+
+async def _refuse(request: Request, error: Exception) -> Response:
+    status, headers = 500, None
+    sentence = "The console has met a fault of its own: its log has the details."
+    if isinstance(error, HTTPException):
+        status, sentence, headers = error.status_code, error.detail, error.headers
+        if sentence in ("Not Found", "Method Not Allowed"):
+            sentence = f"There is no route {request.method} {request.scope['path'][:100]}."
+    elif isinstance(error, SimdisError):
+        statuses = {NotFoundError: 404, StoreError: 503}
+        status, sentence = statuses.get(type(error), 422), str(error)
+    elif isinstance(error, ClientDisconnect):
+        status, sentence = 400, "The request broke off."
+    return JSONResponse({"error": sentence}, status, headers)

@@ -1,0 +1,107 @@
+// What is drawn over a chart's lines: bands, limits, marks and labels.
+import { h } from "../parts/dom.js";
+
+export const [INK, BLUE, ORANGE, RED, GREY] = ["#1c2733", "#1f5f99", "#b8600b", "#ab1f1f", "#6f7c89"];
+export const FONT = '12px system-ui, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
+// Told apart by dash as well as by colour.
+export const STYLES = [
+  { color: BLUE },
+  { color: ORANGE, dash: [7, 3] },
+  { color: "#1d6b3f", dash: [2, 2] },
+  { color: "#8a3f8f", dash: [10, 3, 2, 3] },
+  { color: INK, dash: [14, 4] },
+  { color: "#0b8a94", dash: [4, 5] },
+];
+
+export function swatch({ color, dash = [] }) {
+  const canvas = h("canvas.swatch", { width: 22, height: 10 });
+  const pen = Object.assign(canvas.getContext("2d"), { strokeStyle: color, lineWidth: 2 });
+  pen.setLineDash(dash);
+  pen.stroke(new Path2D("M0 5H22"));
+  return canvas;
+}
+
+/** Calls `draw` with a pen that works in CSS pixels from the plot's corner. */
+function painting(plot, draw) {
+  const { ctx: pen, bbox } = plot;
+  const ratio = devicePixelRatio;
+  pen.save();
+  pen.setTransform(ratio, 0, 0, ratio, bbox.left, bbox.top);
+  pen.setLineDash([]);
+  Object.assign(pen, { font: FONT, textAlign: "center", textBaseline: "bottom", fillStyle: INK, lineWidth: 1 });
+  const [width, height] = [bbox.width / ratio, bbox.height / ratio];
+  const [x, y] = ["x", "y"].map((scale) => (value) => plot.valToPos(value, scale));
+  draw({ pen, width, height, x, y });
+  pen.restore();
+}
+
+export const band = (plot, from, to) =>
+  painting(plot, ({ pen, width, height, x }) => {
+    const [left, right] = [from, to].map((value) => Math.min(Math.max(x(value), 0), width));
+    pen.fillStyle = "rgb(31 95 153 / 7%)";
+    pen.fillRect(left, 0, right - left, height);
+  });
+
+export const level = (plot, value, text, color = RED, dash = [6, 4]) =>
+  painting(plot, ({ pen, width, height, y }) => {
+    if (value == null || y(value) < 0 || y(value) > height) return;
+    Object.assign(pen, { strokeStyle: color, fillStyle: color, textAlign: "left" });
+    pen.setLineDash(dash);
+    pen.stroke(new Path2D(`M0 ${y(value)}H${width}`));
+    pen.setLineDash([]);
+    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 4 });
+    pen.strokeText(text, 6, y(value) - 3);
+    pen.fillText(text, 6, y(value) - 3);
+  });
+
+export const SHAPES = {
+  dot: { glyph: "●", color: BLUE, path: "M3 0A3 3 0 1 0 -3 0A3 3 0 1 0 3 0" },
+  triangle: { glyph: "▲", color: "#a06a00", path: "M0 -4L4 3H-4Z" },
+  square: { glyph: "■", color: RED, path: "M-4 -4H4V4H-4Z" },
+  cross: { glyph: "✕", color: RED, path: "M-4 -4L4 4M4 -4L-4 4" },
+};
+
+/** Each point is {x, y, shape, hollow}. */
+export const marks = (plot, points) =>
+  painting(plot, ({ pen, width, height, x, y }) => {
+    for (const point of points) {
+      const [left, top] = [x(point.x), y(point.y)];
+      if (point.y == null || left < 0 || left > width || top < 0 || top > height) continue;
+      const { color, path } = SHAPES[point.shape ?? "dot"];
+      const outline = new Path2D(path);
+      Object.assign(pen, { strokeStyle: color, fillStyle: point.hollow ? "#fff" : color, lineWidth: 1.5 });
+      pen.translate(left, top);
+      pen.fill(outline);
+      pen.stroke(outline);
+      pen.translate(-left, -top);
+    }
+  });
+
+/** Each is {x, y, text}, written above its point. One that would collide moves up. */
+export const labels = (plot, points) =>
+  painting(plot, ({ pen, width, height, x, y }) => {
+    const taken = [];
+    for (const point of points.filter((one) => x(one.x) >= 0 && x(one.x) <= width)) {
+      const [left, half] = [x(point.x), pen.measureText(point.text).width / 2 + 1];
+      let bottom = Math.min(Math.max(y(point.y), 16), height) - 3;
+      const collides = (other) => left - half < other.right && Math.abs(bottom - other.bottom) < 12;
+      while (taken.some(collides)) bottom -= 4;
+      taken.push({ right: left + half, bottom });
+      pen.fillText(point.text, left, bottom);
+    }
+  });
+
+/** A second scale along the top. Each tick is {x, text}; crowded ones are left out. */
+export const topScale = (plot, title, ticks) =>
+  painting(plot, ({ pen, width, x }) => {
+    pen.fillText(title, width / 2, -22);
+    pen.strokeStyle = GREY;
+    let last = -Infinity;
+    for (const tick of ticks) {
+      const left = x(tick.x);
+      if (left < 0 || left > width || left - last < 40) continue;
+      pen.stroke(new Path2D(`M${left} 0v-5`));
+      pen.fillText(tick.text, left, -6);
+      last = left;
+    }
+  });

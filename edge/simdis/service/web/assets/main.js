@@ -1,0 +1,102 @@
+// The frame around the pages: signing in, choosing the page, and the signs that all pages show.
+import { get, send, session } from "./api.js";
+import { calibrationPage } from "./pages/calibration.js";
+import { livePage } from "./pages/live.js";
+import { overlayPage } from "./pages/overlay.js";
+import { runPage } from "./pages/run.js";
+import { runsPage } from "./pages/runs.js";
+import { signInPage } from "./pages/sign-in.js";
+import { trendsPage } from "./pages/trends.js";
+import { uploadPage } from "./pages/upload.js";
+import { fill, h, keepCurrent } from "./parts/dom.js";
+import { count } from "./parts/format.js";
+import { notice, sign } from "./parts/signs.js";
+import { startPolling, watch } from "./status.js";
+
+// Each address has its page, and the tab that it belongs to.
+const PAGES = new Map([
+  ["live", [livePage, "live"]],
+  ["runs", [runsPage, "runs"]],
+  ["run", [runPage, "runs"]],
+  ["overlay", [overlayPage, "runs"]],
+  ["upload", [uploadPage, "runs"]],
+  ["calibration", [calibrationPage, "calibration"]],
+  ["trends", [trendsPage, "trends"]],
+]);
+
+const main = document.querySelector("main");
+const signOut = document.querySelector("#sign-out");
+let visit = new AbortController();
+let about = null;
+let retry = false;
+let stopPolling = null;
+
+async function show() {
+  if (!stopPolling) return;
+  visit.abort();
+  const { signal } = (visit = new AbortController());
+  const [path, search] = location.hash.slice(2).split("?");
+  const [name, id] = path.split("/");
+  const [page, tab] = PAGES.get(name) ?? PAGES.get("live");
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.hash === `#/${tab}` ? "page" : null;
+    if (link.ariaCurrent) document.title = `${link.textContent} · simdis`;
+  }
+  retry = false;
+  try {
+    about ??= await get("about");
+    const query = Object.fromEntries(new URLSearchParams(search));
+    const content = await page({ id: id && encodeURIComponent(id), query, about, signal, reload: show });
+    if (signal.aborted) return;
+    fill(main, h("div.stack", content));
+    const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+    fill(document.querySelector("footer"), `simdis-edge ${about.version} · times are in ${zone}`);
+  } catch (error) {
+    if (signal.aborted) return;
+    retry = !error.refused;
+    fill(main, notice("fail", error.message));
+  }
+}
+
+const showSigns = keepCurrent(document.querySelector("#signs"), (stale, alarms, emulated) => [
+  emulated && sign("emulated", "Emulated"),
+  alarms > 0 && h("a", { href: "#/live" }, sign("fail", count(alarms, "alarm"))),
+  stale ? sign("fail", "Not current") : sign("pass", "Connected"),
+]);
+
+function showStatus(status, staleness) {
+  if (!stopPolling) return;
+  const banner = document.querySelector("#stale");
+  const wasStale = !banner.hidden;
+  if (banner.textContent !== staleness) banner.textContent = staleness;
+  banner.hidden = !staleness;
+  document.body.classList.toggle("stale", !!staleness);
+  const alarms = status?.analyzer?.alarms.filter((one) => one.active || !one.acknowledged) ?? [];
+  showSigns(!!staleness, alarms.length, status?.analyzer?.emulated);
+  if (retry && wasStale && !staleness) show();
+}
+
+function askForPassword() {
+  stopPolling?.();
+  stopPolling = null;
+  visit.abort();
+  signOut.hidden = true;
+  fill(main, signInPage(() => location.reload()));
+  document.querySelector("#signs").hidden = document.querySelector("#stale").hidden = true;
+  document.body.classList.remove("stale");
+  main.querySelector("input").focus();
+}
+
+async function start() {
+  const state = await get("session").catch(() => ({ signed_in: true }));
+  if (!state.signed_in) return askForPassword();
+  signOut.hidden = !state.protected;
+  stopPolling = startPolling();
+  watch(showStatus);
+  show();
+}
+
+signOut.onclick = () => send("session", {}, "DELETE").then(askForPassword);
+session.addEventListener("ended", () => stopPolling && askForPassword());
+addEventListener("hashchange", () => show().then(() => scrollTo(0, 0)));
+start();

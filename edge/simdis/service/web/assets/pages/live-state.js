@@ -1,0 +1,45 @@
+// The stage of the cycle, and the health of the link to the board.
+import { facts, figures } from "../parts/display.js";
+import { card, fill, h, keepCurrent, ranked } from "../parts/dom.js";
+import { countdown, significant, words } from "../parts/format.js";
+import { notice, sign } from "../parts/signs.js";
+
+const STAGES = { waiting: "Waiting for ready", armed: "Armed" };
+
+/** NAMUR NE 107's status signals. */
+export const stateSign = (state) => sign({ normal: "pass", failure: "fail" }[state] ?? "warn", words(state));
+
+const planned = (run) => (run ? (run.name === run.role ? words(run.role) : run.name) : "–");
+
+export function stateCard() {
+  const element = h("section.card.rank-1", { "aria-label": "Analyzer" });
+  const update = ({ analyzer }) => {
+    const { stage, remaining_s, run, queue, mode, streams } = analyzer;
+    const lines = [
+      ["Cycle", streams.length ? words(mode) : "Bench"],
+      ["Stage", STAGES[stage] ?? words(stage)],
+      ["Time left", remaining_s == null ? "–" : countdown(remaining_s)],
+      ["Now", planned(run)],
+      ["Next", planned(queue[0])],
+    ];
+    fill(element, h("div.state", h("div", h("h1", analyzer.analyzer), stateSign(analyzer.state)), figures(lines, "modest")));
+  };
+  return { element, update };
+}
+
+export function linkCard() {
+  const element = card();
+  const show = keepCurrent(element, (link) => [
+    h("div.row", h("h2", "Link to the board"), link.connected ? sign("pass", "Up") : sign("fail", "Down")),
+    link.error && notice("fail", link.error),
+    facts([
+      ["Port", link.port],
+      ["Chromatograph", link.connected && (link.ready ? "ready" : "not ready")],
+      ["Signal", link.connected && link.signal_v.map((volts) => (volts == null ? "none" : `${significant(volts, 4)} V`)).join(", ")],
+      ["Frames", `${link.frames}, of which ${link.bad_frames} damaged`],
+      ["Timeouts", String(link.timeouts)],
+      ["Board resets", String(link.board_resets)],
+    ]),
+  ]);
+  return { element, update: ({ analyzer }) => show(analyzer.link) };
+}

@@ -1,0 +1,129 @@
+// The first page: the trace as it grows, the latest result, and the analyzer's state.
+import { Traces } from "../charts/traces.js";
+import { headline, table } from "../parts/display.js";
+import { card, empty, fill, h, keepCurrent, ranked } from "../parts/dom.js";
+import { age, minutes, moment, nameOf, words } from "../parts/format.js";
+import { notice, runSigns, sign } from "../parts/signs.js";
+import { watch } from "../status.js";
+import { alarmsCard, logCard } from "./live-alarms.js";
+import { benchCard } from "./live-bench.js";
+import { commandsCard } from "./live-commands.js";
+import { linkCard, stateCard } from "./live-state.js";
+
+const QUALITIES = { good: "pass", uncertain: "warn", bad: "fail" };
+const STREAM_POINTS = ["IBP", "T10", "T50", "T90", "T95", "FBP"];
+const STANDSTILL_MS = 10000;
+
+const runLink = (run) => h("a", { href: `#/run/${run.id}` }, `Run ${run.id}`);
+const qualitySign = ({ quality }) => sign(QUALITIES[quality], words(quality));
+
+function traceCard() {
+  const [title, body] = [h("div.row"), h("div")];
+  const showTitle = keepCurrent(title, (run, standstill) => [
+    h("h2", run ? nameOf(run) : "Chromatogram"),
+    run && [runSigns(run), standstill && sign("warn", `No new slices since ${standstill}`)],
+    run && h("span.quiet.end", runLink(run), ` · ${words(run.role)} · ${run.method} · injected ${moment(run.injected_at)}`),
+  ]);
+  fill(body, empty("No run yet", "A chromatogram grows here as it is recorded."));
+  let [shownId, traces, drawn, grewAt, until, loading] = [null, null, null, 0, 0, false];
+
+  async function draw(run) {
+    if (run.id !== shownId) {
+      const options = (_, trace) => ({ height: trace.channels.length > 1 ? 210 : 320 });
+      [shownId, traces] = [run.id, new Traces([{ path: `runs/${run.id}/trace` }], { options, scale: () => ({ until }) })];
+    }
+    loading = true;
+    await traces.load();
+    loading = false;
+    drawn = traces.failed ? null : `${run.id} ${run.slice_count}`;
+    grewAt = Date.now();
+    if (body.firstChild !== traces.element) fill(body, traces.element);
+    showTitle({ ...run, slice_count: 0 }, false);
+  }
+
+  function update({ analyzer, recent }) {
+    const drawable = recent.filter((one) => one.slice_count && !one.pruned && !(analyzer && one.file));
+    const run = drawable.find((one) => one.state === "recording") ?? drawable[0];
+    if (!run) return shownId || showTitle(null, false);
+    until = run.state === "recording" && run.board.slices ? minutes(run.board.slices * run.width_s) : 0;
+    if (loading) return;
+    if (drawn !== `${run.id} ${run.slice_count}`) return draw(run);
+    const stands = run.state === "recording" && Date.now() - grewAt > STANDSTILL_MS;
+    showTitle({ ...run, slice_count: 0 }, stands && moment(grewAt));
+  }
+
+  return { element: ranked(3, card(null, title, body)), update };
+}
+
+function resultCard() {
+  const [element, content, aged] = [h("section.card.rank-3", { "aria-label": "Latest result" }), h("div.stack"), h("span")];
+  const show = keepCurrent(content, (run, doubt) => {
+    if (!run) return [h("h2", "Latest result"), empty("No result yet", "It appears here when a sample has been analyzed.")];
+    const none = notice(run.refusal ? "fail" : "warn", `This run has no result. ${run.refusal}`);
+    return [
+      h("div.row", h("h2", `Latest result: ${nameOf(run)}`), h("span.quiet.end", runLink(run), ` · ${words(run.role)} · ${run.method} · age `, aged)),
+      doubt && notice(QUALITIES[doubt.quality], h("strong", `Its quality is ${doubt.quality}. `), doubt.reason),
+      run.result ? headline(run.result, { doubtful: doubt?.quality === "bad" }) : [none, run.defects.map((one) => notice("fail", one.message))],
+    ];
+  });
+  element.append(content);
+  const update = ({ analyzer, latest }) => {
+    const stream = analyzer?.streams.find((one) => one.name === latest?.stream && one.quality !== "good");
+    show(latest && { ...latest, age_s: 0 }, stream && { quality: stream.quality, reason: stream.reason });
+    aged.textContent = age(latest?.age_s);
+  };
+  return { element, update };
+}
+
+function streamsCard() {
+  const element = ranked(3, card());
+  const columns = [["Stream", "name"], ["Quality"], ["Age"], ...STREAM_POINTS.map((name) => [name, "r"]), ["Unit"]];
+  const row = (stream) => [
+    stream.run_id ? h("a", { href: `#/run/${stream.run_id}` }, stream.name) : stream.name,
+    [
+      h("span.signs", qualitySign(stream), stream.off_spec.length > 0 && sign("fail", `${stream.off_spec.join(", ")} off specification`)),
+      stream.reason && h("div", h("small", stream.reason)),
+    ],
+    stream.run_id && h("time", stream.age_s),
+    ...STREAM_POINTS.map((name) => h(`td.${stream.quality === "bad" ? "doubtful" : ""}`, stream.values[name]?.toFixed(1) ?? "–")),
+    `°${stream.unit}`,
+  ];
+  const show = keepCurrent(element, (streams) => [h("h2", "Streams"), table(columns, streams.map(row))]);
+  const update = ({ analyzer }) => {
+    element.hidden = !analyzer.streams.length;
+    show(analyzer.streams.map((one) => ({ ...one, age_s: age(one.age_s) })));
+  };
+  return { element, update };
+}
+
+function layOut(hasAnalyzer, about) {
+  const own = [traceCard(), resultCard()];
+  const elements = (parts) => parts.map((part) => part.element);
+  if (!hasAnalyzer) {
+    const alone = notice("plain", "This console shows a store, with no board. ", h("code", "simdis serve"), " adds the cycle, alarms and commands.");
+    return { parts: own, content: [alone, elements(own)] };
+  }
+  const [state, main] = [stateCard(), [...own, streamsCard()]];
+  const side = [alarmsCard(), commandsCard(), benchCard(about), linkCard(), logCard()];
+  return {
+    parts: [state, ...main, ...side],
+    content: h("div.split", h("div.stack", state.element, elements(main)), h("div.stack", elements(side))),
+  };
+}
+
+export function livePage({ about, signal }) {
+  const root = h("div.stack", h("p.empty", "Connecting…"));
+  let [parts, hadAnalyzer] = [[], null];
+  watch((status, staleness) => {
+    if (!status) return;
+    if (hadAnalyzer !== !!status.analyzer) {
+      const made = layOut((hadAnalyzer = !!status.analyzer), about);
+      parts = made.parts;
+      fill(root, made.content);
+    }
+    // A command given on old information could do harm.
+    root.inert = !!staleness;
+    if (!staleness) for (const part of parts) part.update(status);
+  }, signal);
+  return root;
+}

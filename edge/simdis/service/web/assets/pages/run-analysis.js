@@ -1,0 +1,122 @@
+// A run's result, and the preview of another one. The server calculates both.
+import { send } from "../api.js";
+import { boilingCurves } from "../charts/curves.js";
+import { handles } from "../charts/handles.js";
+import { band, GREY, topScale } from "../charts/paint.js";
+import { Traces } from "../charts/traces.js";
+import { checksCard, headline, provenanceCard, tableCard } from "../parts/display.js";
+import { card, fill, h, ranked } from "../parts/dom.js";
+import { minutes } from "../parts/format.js";
+import { field, form, outcome } from "../parts/forms.js";
+import { notice } from "../parts/signs.js";
+import { settingsFields } from "./run-settings.js";
+
+const SETTLE_MS = 250;
+
+export async function analysisParts(run, stored, { about, reload }) {
+  const [summary, details, said] = [h("section.card.rank-1", { "aria-label": "Result" }), h("div.stack"), outcome()];
+  const editable = !run.pruned && (!stored || stored.id === run.result.id);
+  const settings = editable && (await settingsFields(run, stored, about));
+  let [shown, turn, timer] = [stored, 0, null];
+  const traces = chromatogram(run, stored, () => shown, settings, changed);
+
+  function show(result, ...remarks) {
+    const before = result !== stored && stored;
+    shown = result;
+    fill(summary, remarks, result && headline(result.display, { before: before?.display }));
+    fill(details, result && detailCards(result, before));
+    traces.draw();
+  }
+
+  function showStored(...remarks) {
+    const none = !stored && (run.refusal ? notice("fail", `No result: ${run.refusal}`) : notice("plain", "No result yet. Choose its settings, and analyze it."));
+    show(stored, remarks, none, stored?.doubts.map((doubt) => notice("warn", doubt)));
+  }
+
+  function changed() {
+    const mine = ++turn;
+    clearTimeout(timer);
+    fill(said);
+    traces.draw();
+    if (!stored) return;
+    if (!settings.isChanged()) return showStored();
+    summary.ariaBusy = "true";
+    timer = setTimeout(async () => {
+      try {
+        const preview = await send(`runs/${run.id}/preview`, settings.revision());
+        if (mine === turn) show(preview, notice("warn", h("strong", "Preview, not saved."), ` It is shown against revision ${stored.revision}.`));
+      } catch (error) {
+        if (mine === turn) showStored(notice("fail", `No preview: ${error.message} This is the saved result.`));
+      }
+      summary.ariaBusy = null;
+    }, SETTLE_MS);
+  }
+
+  async function save({ reason }) {
+    await send(`runs/${run.id}/results`, { ...settings.revision(), based_on: stored?.id, reason });
+    history.replaceState(null, "", `#/run/${run.id}`);
+    await reload();
+  }
+
+  showStored();
+  await traces.load();
+  const main = [summary, ranked(2, card("Chromatogram", traces.element)), details];
+  if (!settings) return { main };
+  settings.element.onchange = changed;
+  // Enter in a setting means "show me", and must not save.
+  settings.element.onkeydown = (event) => {
+    if (event.key !== "Enter" || !event.target.matches("input")) return;
+    event.preventDefault();
+    changed();
+  };
+  const reason = stored && field("Reason for the new revision", "reason", { required: true, maxlength: 1000 });
+  const beside = stored && h("button", { type: "button", onclick: reload }, "Discard");
+  const hint = stored && h("p.quiet", "Drag a dashed line on the trace, or type a time. Nothing changes until you save.");
+  const editor = form([hint, settings.element, reason], stored ? "Save revision" : "Analyze", save, { beside, said });
+  return { main, side: ranked(3, card(stored ? "Reprocess" : "Analyze", editor)) };
+}
+
+function chromatogram(run, stored, current, settings, changed) {
+  const windowOf = (index) => {
+    const found = index === 0 ? current()?.window : current()?.sulfur?.window;
+    return found && [minutes(found.start_s), minutes(found.end_s)];
+  };
+  const place = handles((key, x) => {
+    settings.move(key, x);
+    changed();
+  });
+  const paint = (index, trace) => (plot) => {
+    const window = windowOf(index);
+    if (!window) return;
+    band(plot, ...window);
+    const ticks = trace.temperatures.map((one) => ({ x: minutes(one.time_s), text: one.temperature }));
+    topScale(plot, `Boiling point, °${stored.unit}`, ticks);
+    if (index > 0 || !settings) return;
+    const at = (key, otherwise) => settings.placeOf(key) ?? otherwise;
+    place(plot, [
+      { key: "solvent_end", label: "Solvent end", x: at("solvent_end", minutes(current().settings.solvent_end_s ?? 0)) },
+      { key: "start", label: "Start", x: at("start", window[0]) },
+      { key: "end", label: "End", x: at("end", window[1]) },
+    ]);
+  };
+  const key = () => h("span", "Shaded: the elution window");
+  return new Traces([{ path: stored ? `results/${stored.id}/trace` : `runs/${run.id}/trace` }], {
+    options: (index, trace) => (stored ? { top: 40, height: index ? 280 : 400, key: key(), paint: paint(index, trace) } : {}),
+    scale: (index) => ({ focus: windowOf(index) }),
+  });
+}
+
+function detailCards(result, before) {
+  const curves = [
+    { label: before ? "Preview" : "Hydrocarbons", points: result.distribution },
+    result.sulfur && { label: "Sulfur", points: result.sulfur.distribution },
+    before?.unit === result.unit && { label: "Saved", points: before.distribution, style: { color: GREY, dash: [2, 3] } },
+  ];
+  const { checks, tables } = result.display;
+  return [
+    checksCard(checks),
+    card("Boiling curve", boilingCurves(curves.filter(Boolean), result.unit)),
+    tables.map(tableCard),
+    provenanceCard(result.display),
+  ];
+}

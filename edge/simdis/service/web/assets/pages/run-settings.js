@@ -1,0 +1,93 @@
+// The settings and inputs of an analysis, as fields. Only what was changed is sent.
+import { get } from "../api.js";
+import { h } from "../parts/dom.js";
+import { minutes, moment, nameOf, significant } from "../parts/format.js";
+import { choice, field, tick } from "../parts/forms.js";
+
+const INPUTS = ["blank_id", "calibration_id", "standard_id"];
+const AGAIN = "again";
+
+const inMinutes = (seconds) => (seconds == null ? "" : significant(minutes(seconds), 6));
+const standing = (accepted) => (accepted === false ? ", not accepted" : "");
+
+async function inputMenus(run, stored, needsStandard) {
+  const { instrument } = run;
+  const runs = async (role) =>
+    (await get("runs", { role, instrument, limit: 30 })).runs.map((one) => [
+      one.id,
+      `Run ${one.id}, ${nameOf(one)}, ${moment(one.injected_at, { seconds: false })}${standing(one.accepted)}`,
+    ]);
+  const tables = async () =>
+    (await get("calibrations", { instrument, limit: 30 })).calibrations.map((one) => [
+      one.id,
+      `${one.source}, ${moment(one.injected_at, { seconds: false })}${standing(one.accepted)}`,
+    ]);
+  const menu = async (label, name, loading) => {
+    const [options, value] = [await loading, stored?.[name] ?? ""];
+    if (value && !options.some(([id]) => id === value)) options.unshift([value, `${label} ${value}`]);
+    if (!value) options.unshift(["", stored ? "None" : "The one in force at injection"]);
+    return choice(label, name, options, { value, wide: true });
+  };
+  return Promise.all([
+    menu("Blank", "blank_id", runs("blank")),
+    menu("Calibration", "calibration_id", tables()),
+    needsStandard && menu("Standard", "standard_id", runs("standard")),
+  ]);
+}
+
+export async function settingsFields(run, stored, about) {
+  const used = stored?.settings ?? run.settings;
+  const calculation = about.methods[used.method];
+  const time = (label, key, placeholder) => field(`${label}, min`, key, { value: inMinutes(used[`${key}_s`]), placeholder });
+  const oils = [["", "Choose one"], ...about.reference_oils];
+  const inputs = h(
+    "div.fields",
+    await inputMenus(run, stored, calculation !== "complete"),
+    stored && h("div.wide", tick("Use those in force at injection", { name: AGAIN })),
+    h("div.wide", tick("The instrument subtracts its own blank", { name: "compensated", checked: used.compensated })),
+  );
+  const element = h(
+    "div.stack",
+    h(
+      "div.fields",
+      time("Window start", "start", "automatic"),
+      time("Window end", "end", "automatic"),
+      time("Solvent end", "solvent_end", "none"),
+      choice("Unit", "unit", [["C", "°C"], ["F", "°F"]], { value: used.unit }),
+      calculation === "recovery" && [
+        time("Final elution", "final_elution", ""),
+        field("Quench from:to, min", "quench", { value: used.quench_s?.map(inMinutes).join(":"), placeholder: "none" }),
+      ],
+      calculation === "sulfur" && time("Sulfur delay", "sulfur_delay", ""),
+      run.role === "reference" && choice("Reference oil", "reference", oils, { value: used.reference }),
+      field(`Cuts, °${used.cuts_unit ?? used.unit}`, "cuts", { value: used.cuts.join(", "), placeholder: "such as 150, 250", wide: true }),
+    ),
+    h("details", { open: !stored }, h("summary", "Blank, calibration and standard"), inputs),
+  );
+  const controls = [...element.querySelectorAll("input, select")];
+  const named = (name) => controls.find((one) => one.name === name);
+  const read = (control) => (control.type === "checkbox" ? control.checked : control.value.trim());
+  const first = new Map(controls.map((control) => [control, read(control)]));
+  const changes = () => controls.filter((control) => read(control) !== first.get(control));
+
+  function revision() {
+    const body = { settings: {} };
+    for (const control of changes()) {
+      const value = read(control) === "" ? null : read(control);
+      if (control.name === AGAIN) body.choose_again = value;
+      else if (INPUTS.includes(control.name)) body[control.name] = value && Number(value);
+      else body.settings[control.name] = value;
+    }
+    // Cuts are in the unit on their label, whatever the result is to be shown in.
+    if (body.settings.cuts) body.settings.cuts_unit = used.cuts_unit ?? used.unit;
+    return body;
+  }
+
+  return {
+    element,
+    revision,
+    isChanged: () => changes().length > 0,
+    move: (key, x) => (named(key).value = Math.max(x, 0).toFixed(3)),
+    placeOf: (key) => (/^\d*\.?\d+$/.test(named(key).value) ? Number(named(key).value) : null),
+  };
+}

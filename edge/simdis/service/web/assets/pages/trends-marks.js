@@ -1,0 +1,46 @@
+// What trends and control charts share: their menus, and how a result's standing is marked.
+import { SHAPES } from "../charts/paint.js";
+import { h } from "../parts/dom.js";
+import { choice } from "../parts/forms.js";
+import { notice, sign, verdictSign } from "../parts/signs.js";
+
+export const QUANTITIES = ["IBP", "T5", "T10", "T20", "T30", "T50", "T70", "T80", "T90", "T95", "FBP", "sulfur", "recovery"];
+export const LINE = { color: "#9db7cf", width: 1 };
+
+export function markOf(result, quantity) {
+  const passed = result.verdict === "pass" ? "dot" : "triangle";
+  const shape = result.failed.length ? "cross" : result.off_spec.includes(quantity) ? "square" : passed;
+  return { shape, hollow: result.emulated };
+}
+
+export function markKey(square) {
+  const meanings = { dot: "passed", triangle: "has warnings", square, cross: "failed its checks" };
+  return Object.entries(meanings).map(([shape, meaning]) => {
+    const glyph = h("span", `${SHAPES[shape].glyph} `);
+    glyph.style.color = SHAPES[shape].color;
+    return h("span", glyph, meaning);
+  });
+}
+
+export function standingSigns(result, quantity) {
+  const other = result.off_spec.length > 0 && sign("warn", `${result.off_spec.join(", ")} off specification`);
+  const own = result.off_spec.includes(quantity) ? sign("fail", "Off specification") : other;
+  return [result.failed.length ? verdictSign("fail") : own || verdictSign(result.verdict), result.emulated && sign("emulated", "Emulated")];
+}
+
+export const emulatedNotice = (results) =>
+  results.some((one) => one.emulated) && notice("emulated", "Hollow marks are emulated: they measure no real sample.");
+
+export const openNearest = (results) => (x) => {
+  const distance = (one) => Math.abs(one.injected_unix_s - x);
+  location.hash = `#/run/${results.reduce((a, b) => (distance(b) < distance(a) ? b : a)).run_id}`;
+};
+
+/** A menu of streams or QC materials. Its choice is kept in the address under `name`. */
+export function subjectMenu(label, name, subjects, query, unnamed) {
+  const keyOf = (subject) => Object.values(subject).join("|");
+  const text = (subject) => Object.values(subject).map((part) => part || unnamed).join(" · ");
+  const element = choice(label, name, subjects.map((one) => [keyOf(one), text(one)]), { value: query[name], wide: true });
+  const subject = () => subjects[element.lastChild.selectedIndex];
+  return { element, subject, key: () => keyOf(subject()) };
+}

@@ -1,0 +1,88 @@
+// The server's `display` of a result or a calibration: its words and numbers, shown as they come.
+import { card, h } from "./dom.js";
+import { words } from "./format.js";
+import { notice, sign } from "./signs.js";
+
+const CHECK_KINDS = { PASS: "pass", WARN: "warn", FAIL: "fail" };
+
+const pairs = (selector, lines, wrap = (pair) => pair) =>
+  h(selector, lines.map(([label, ...value]) => wrap([h("dt", label), h("dd", value)])));
+
+export const facts = (lines) => pairs("dl.facts", lines.filter(([, value]) => value));
+
+export const figures = (lines, style = "") => pairs(`dl.figures.${style}`, lines, (pair) => h("div", pair));
+
+/** The verdict and its causes come ahead of any number. `before` is a summary to compare with. */
+export function headline(summary, { before, doubtful } = {}) {
+  const was = new Map(before?.headline);
+  const lines = summary.headline.map(([label, text]) => [
+    label,
+    text,
+    before && h("small", was.get(label) === text ? "unchanged" : `was ${was.get(label) ?? "absent"}`),
+  ]);
+  const failures = summary.failures.length > 0 && h("ul", summary.failures.map((one) => h("li", one)));
+  return [
+    notice(summary.status, h("strong", summary.verdict), failures),
+    summary.caution && notice("emulated", summary.caution),
+    figures(lines, doubtful || summary.status === "fail" ? "doubtful" : ""),
+  ];
+}
+
+/** Each column is its title and its classes. A cell that is a `td` already keeps its own too. */
+export function table(columns, rows, style = "") {
+  const cell = (content, index) => {
+    const element = content?.tagName === "TD" ? content : h("td", content);
+    element.classList.add(...(columns[index][1] ?? "").split(".").filter(Boolean));
+    return element;
+  };
+  const head = h("tr", columns.map(([title, classes = ""]) => h(`th.${classes}`, { scope: "col" }, title)));
+  const body = h("tbody", rows.map((row) => h("tr", row.map(cell))));
+  return h(`div.scroll.${style}`, h("table.data", h("thead", head), body));
+}
+
+const columnsOf = ({ header, align, key_columns }) =>
+  header.map((title, i) => [title, `${align[i]}.${key_columns.includes(i) ? "key" : ""}`]);
+
+export const tableCard = (one) =>
+  card(one.title, table(columnsOf(one), one.rows), one.note && h("small", one.note));
+
+/** Those that passed are folded away. */
+export function checksCard(checks) {
+  const list = (rows) => {
+    const status = (text) => sign(CHECK_KINDS[text] ?? "plain", words(text.toLowerCase()));
+    return table(columnsOf(checks), rows.map(([first, ...rest]) => [status(first), ...rest]));
+  };
+  const passed = checks.rows.filter(([status]) => status === "PASS");
+  const others = checks.rows.filter(([status]) => status !== "PASS");
+  return card(
+    "Checks",
+    checks.rows.length === 0 && h("p.quiet", "Nothing was checked."),
+    others.length > 0 && list(others),
+    passed.length > 0 && h("details", h("summary", `${passed.length} passed`), list(passed)),
+  );
+}
+
+export const provenanceCard = ({ provenance, notes }) =>
+  card("Provenance", facts([...provenance, ...notes.map((note) => ["Note", note])]));
+
+/** Each is a label and a path of the API. A refusal is shown, where a plain link would save it. */
+export function downloads(links) {
+  const said = h("div", { role: "status" });
+  const fetchFile = async (event) => {
+    event.preventDefault();
+    said.replaceChildren(notice("plain", "Preparing the file…"));
+    try {
+      const response = await fetch(event.target.href);
+      if (!response.ok) throw new Error((await response.json()).error);
+      const name = decodeURIComponent(response.headers.get("Content-Disposition").split("''")[1]);
+      const href = URL.createObjectURL(await response.blob());
+      h("a", { href, download: name }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60000);
+      said.replaceChildren();
+    } catch (error) {
+      said.replaceChildren(notice("fail", error.message));
+    }
+  };
+  const buttons = links.map(([label, path]) => h("a.button", { href: `api/${path}`, onclick: fetchFile }, label));
+  return card("Download", h("div.row", buttons), said);
+}

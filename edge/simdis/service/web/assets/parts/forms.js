@@ -1,0 +1,78 @@
+// Fields, and actions that say how they went.
+import { fill, h } from "./dom.js";
+import { notice } from "./signs.js";
+
+const labelled = (label, control, wide) =>
+  h(`label.field.${wide ? "wide" : ""}`, h("span", label), control);
+
+export const field = (label, name, { wide, ...attributes } = {}) =>
+  labelled(label, h("input", { name, autocomplete: "off", ...attributes }), wide);
+
+/** Each option is a value, or a value and its text. */
+export function choice(label, name, options, { value, wide } = {}) {
+  const items = options
+    .map((one) => (Array.isArray(one) ? one : [one, one]))
+    .map(([its, text]) => h("option", { value: its, selected: String(its) === String(value) }, text));
+  return labelled(label, h("select", { name, "aria-label": label }, items), wide);
+}
+
+export const tick = (label, attributes) =>
+  h("label.tick", h("input", { type: "checkbox", ...attributes }), label);
+
+export const valuesOf = (form) => Object.fromEntries(new FormData(form));
+
+export const given = (values) =>
+  Object.fromEntries(Object.entries(values).filter(([, value]) => value !== ""));
+
+/** A time typed in the browser's zone, which need not be the server's. */
+export const instant = (typed) => typed && new Date(typed).toISOString();
+
+export const outcome = () => h("div", { role: "status" });
+
+/** Runs `work` unless it is running, and puts its sentence or its refusal into `said`. */
+async function attempt(button, said, work) {
+  if (button.ariaBusy) return;
+  button.ariaBusy = "true";
+  fill(said);
+  try {
+    const sentence = await work();
+    if (typeof sentence === "string") fill(said, notice("pass", sentence));
+  } catch (error) {
+    fill(said, notice("fail", error.message));
+  }
+  button.ariaBusy = null;
+}
+
+export function action(label, said, work, style = "") {
+  const button = h(`button.${style}`, { type: "button" }, label);
+  button.onclick = () => attempt(button, said, work);
+  return button;
+}
+
+/** `work(values, form)` runs on submitting. `beside` goes into the row of its button. */
+export function form(content, label, work, { beside, said = outcome(), style = "primary" } = {}) {
+  const button = h(`button.${style}`, { type: "submit" }, label);
+  const element = h("form.stack", content, h("div.row", button, beside), said);
+  element.onsubmit = (event) => {
+    event.preventDefault();
+    attempt(button, said, () => work(valuesOf(element), element));
+  };
+  return element;
+}
+
+export function confirmed(question, label) {
+  const answer = (value) => () => dialog.close(value);
+  const buttons = [
+    h("button", { onclick: answer(""), autofocus: true }, "Cancel"),
+    h("button.danger", { onclick: answer("yes") }, label),
+  ];
+  const dialog = h("dialog", h("div.stack", h("p", question), h("div.row", buttons)));
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.onclose = () => {
+      dialog.remove();
+      resolve(dialog.returnValue === "yes");
+    };
+  });
+}

@@ -1,0 +1,38 @@
+// Runs as rows of a table.
+import { table } from "./display.js";
+import { h } from "./dom.js";
+import { moment, nameOf, words } from "./format.js";
+import { runSigns } from "./signs.js";
+
+const POINTS = ["IBP", "50 %", "FBP"];
+const COLUMNS = [
+  ["Run", "r"],
+  ["Injected"],
+  ["Name", "name"],
+  ["Role"],
+  ["Method", "minor"],
+  ["Stream", "minor"],
+  ["IBP", "r.minor"],
+  ["50 %", "r"],
+  ["FBP", "r.minor"],
+  ["State"],
+];
+
+function cells(run) {
+  const points = new Map(run.result?.headline);
+  const href = `#/run/${run.id}`;
+  return [
+    h("a", { href }, run.id),
+    h("time", moment(run.injected_at, { seconds: false })),
+    h("a", { href }, nameOf(run)),
+    words(run.role),
+    run.method,
+    run.stream,
+    ...POINTS.map((label) => h(`td.${run.verdict === "fail" ? "doubtful" : ""}`, points.get(label))),
+    runSigns(run),
+  ];
+}
+
+/** The first column is the caller's: its title, and `first(run, index)` for each row. */
+export const runTable = (runs, title, first) =>
+  table([[title], ...COLUMNS], runs.map((run, index) => [first(run, index), ...cells(run)]));

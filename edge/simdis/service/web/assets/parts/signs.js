@@ -1,0 +1,32 @@
+// States, each with a shape and a word besides its colour.
+import { h } from "./dom.js";
+import { words } from "./format.js";
+
+const SHAPES = { pass: "✓", warn: "▲", fail: "✕", emulated: "◇", plain: "○" };
+const ANALYZED = ["sample", "reference", "qc"];
+
+export const sign = (kind, text) =>
+  h(`span.sign.${kind}`, h("span", { "aria-hidden": "true" }, `${SHAPES[kind]} `), text);
+
+export const notice = (kind, ...content) =>
+  h(`div.notice.${kind}`, h("span", { "aria-hidden": "true" }, `${SHAPES[kind]} `), content);
+
+export const verdictSign = (status) => sign(status, words(status));
+
+export const isAnalyzed = (run) => ANALYZED.includes(run.role);
+
+export const hasEnded = (run) => run.state === "complete" || run.state === "incomplete";
+
+/** All that must be known of a run before its numbers are believed. */
+export function runSigns(run) {
+  const unjudged = hasEnded(run) && !run.verdict && run.accepted == null;
+  return h(
+    "span.signs",
+    !hasEnded(run) && sign("plain", words(run.state)),
+    run.state === "incomplete" && sign("fail", "Incomplete"),
+    run.verdict && verdictSign(run.verdict),
+    run.accepted != null && (run.accepted ? sign("pass", "Accepted") : sign("fail", "Rejected")),
+    unjudged && sign("plain", isAnalyzed(run) ? "No result" : "Not checked"),
+    (run.emulated || run.result?.caution) && sign("emulated", "Emulated"),
+  );
+}

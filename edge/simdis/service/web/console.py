@@ -1,0 +1,71 @@
+"""The console's server, on a thread of its own."""
+
+import os
+import socket
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from simdis.errors import SimdisError
+from simdis.methods import Settings
+from simdis.service.network import Address
+from simdis.service.web.settings import WebSettings
+
+if TYPE_CHECKING:
+    from simdis.service.analyzer import Analyzer
+
+
+class Console:
+    """It holds its port from when it is made, and serves inside `with`.
+
+    `methods` are the settings for runs that have no result yet, where there is no analyzer.
+    """
+
+    def __init__(
+        self,
+        store_folder: str | Path,
+        settings: WebSettings,
+        analyzer: "Analyzer | None" = None,
+        *,
+        methods: Sequence[Settings] = (),
+    ) -> None:
+        from simdis.service.web.access import Access
+        from simdis.service.web.app import build_app
+        from simdis.service.web.call import Site
+        from simdis.service.web.server import Server
+
+        site = Site(Path(store_folder), settings, Access(settings), analyzer, methods)
+        self._server = Server(build_app(site), settings)
+        self._socket = _listen(settings.address)
+        self._thread = threading.Thread(
+            target=self._server.run, args=[[self._socket]], name="console", daemon=True
+        )
+        host = settings.address.host
+        shown = socket.gethostname() if host in ("0.0.0.0", "::") else host
+        scheme = "https" if settings.certificate_file else "http"
+        self.url = f"{scheme}://{Address(shown, self._socket.getsockname()[1])}"
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._server.should_exit = True
+        self._thread.join()
+        self._socket.close()
+
+
+def _listen(address: Address) -> socket.socket:
+    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+    try:
+        listener = socket.create_server(address, family=family)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "the name is unknown"
+        raise SimdisError(
+            f"The console cannot listen on {address} ({cause.lower()}): choose another address "
+            "with --http or 'http.listen'."
+        ) from None
+    # Connections inherit it. Without it a small answer waits 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

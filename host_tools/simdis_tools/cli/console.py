@@ -1,0 +1,68 @@
+"""`simdis console`."""
+
+import signal
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simdis.method_file import read_method_file
+from simdis.store import Store
+from simdis_tools.cli import options
+
+
+def _file(text: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(metavar="FILE", help=text)
+    return option
+
+
+def console(
+    http: Annotated[
+        str, typer.Option(metavar="HOST:PORT", help="Where to listen.")
+    ] = "127.0.0.1:8080",
+    data: options.DataOption = None,
+    method_file: Annotated[
+        list[Path] | None, _file("The settings for runs with no result yet. One a method.")
+    ] = None,
+    password_file: Annotated[Path | None, _file("Needed to listen beyond loopback.")] = None,
+    token_file: Annotated[Path | None, _file("The same, for programs that use the API.")] = None,
+    host_name: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Another name of this computer.")
+    ] = None,
+    upload_limit_mb: Annotated[
+        float, typer.Option(metavar="MB", help="The largest file that may be uploaded.")
+    ] = 50,
+    certificate_file: Annotated[Path | None, _file("Serve HTTPS, with this PEM file.")] = None,
+    key_file: Annotated[Path | None, _file("The certificate's key.")] = None,
+) -> None:
+    """Serve the web console on a store, with no board."""
+    from pydantic import ValidationError
+
+    from simdis.errors import SimdisError
+    from simdis.service.web import Console, WebSettings
+
+    try:
+        settings = WebSettings(
+            listen=http,
+            password_file=password_file,
+            token_file=token_file,
+            host_names=tuple(host_name or ()),
+            upload_limit_mb=upload_limit_mb,
+            certificate_file=certificate_file,
+            key_file=key_file,
+        )
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = str(first["loc"][0])
+        flag = {"listen": "http", "host_names": "host-name"}.get(key, key.replace("_", "-"))
+        cause = first["msg"].removeprefix("Value error, ").rstrip(".")
+        raise SimdisError(f"--{flag}: {cause}.") from None
+    methods = [read_method_file(path) for path in method_file or ()]
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    with Store(data) as store, Console(store.folder, settings, methods=methods) as served:
+        print(f"The console for {store.folder} is at {served.url} (Ctrl-C stops it).", flush=True)
+        while not stop.wait(1):  # Windows does not interrupt a wait that has no end
+            pass
