@@ -7,12 +7,18 @@ from simdis import laboratory
 from simdis.acquisition import Acquisition
 from simdis.methods import find_method
 from simdis.store import Declaration, Store, StoredResult
-from simdis_tools.emulator import EmulatedBoard
+from simdis_tools.emulator import QUICK_SETTINGS, EmulatedBoard
 from simdis_tools.emulator.chromatograph import Injection, Sequence, sequence
 
 # Emulated runs get an instrument of their own, so that no real sample is ever given their blank.
 INSTRUMENT = "emulator"
-_CONVERSIONS_A_SECOND = 250  # a quarter of the usual rate, and so of the waiting
+# The runs that follow a role's, so that each check has something to compare with.
+_TWO_CALIBRATIONS = {"calibration": ("calibration",)}
+_FOLLOWERS: dict[str, dict[str, tuple[str, ...]]] = {
+    "complete": {**_TWO_CALIBRATIONS},
+    "recovery": {**_TWO_CALIBRATIONS, "standard": ("standard",)},
+    "sulfur": {**_TWO_CALIBRATIONS, "standard": ("sulfur-mixture",), "reference": ("qc", "qc")},
+}
 _INTERPRETERS = {"micropython": "MicroPython", "cpython": "CPython (no MicroPython was found)"}
 
 
@@ -31,11 +37,10 @@ def demonstration_of(method: str) -> Sequence:
 
 def steps_of(chosen: Sequence, seed: int) -> list[Step]:
     """The sequence's injections, with the repeats that its checks compare."""
-    runs = [
-        (role, material)
-        for role, material in chosen.runs.items()
-        for _ in range(_injections(role, chosen.method))
-    ]
+    followers = _FOLLOWERS[find_method(chosen.method).calculation]
+    materials = {"sulfur-mixture": "sulfur-mixture", "qc": "diesel", **chosen.runs}
+    roles = [one for role in chosen.runs for one in (role, *followers.get(role, ()))]
+    runs = [(role, materials[role]) for role in roles]
     return [
         Step(role, material, chosen.chromatograph.inject(material, seed=100 * seed + number))
         for number, (role, material) in enumerate(runs)
@@ -48,10 +53,7 @@ def demonstrate(
     """Record and work up every run. The result is the last one's."""
     steps = steps_of(chosen, seed)
     injections = [step.injection for step in steps]
-    settings = {
-        "conversion_rate_hz": _CONVERSIONS_A_SECOND,
-        "channels": [{} for _ in injections[0].channels],
-    }
+    settings = {**QUICK_SETTINGS, "channels": [{} for _ in injections[0].channels]}
     amounts = {key: value for key, value in chosen.amounts.to_dict().items() if value is not None}
     results = []
     with (
@@ -75,12 +77,3 @@ def demonstrate(
             else:
                 laboratory.judge_run(store, run.id, chosen.settings)
     return results[-1]
-
-
-def _injections(role: str, method: str) -> int:
-    """Retention drift needs two calibrations, and a recovery needs its standard twice."""
-    twice = [
-        "calibration",
-        *(["standard"] if find_method(method).calculation == "recovery" else []),
-    ]
-    return 2 if role in twice else 1

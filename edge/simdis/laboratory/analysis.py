@@ -129,9 +129,9 @@ def _standard(store: Store, run: Run, settings: Settings, named: int | None) -> 
         return run_in_role(store, named, "standard", beside=run)
     calculation = METHODS[settings.method].calculation
     # Sulfur has a distribution without a standard, but a recovery cannot be had without one.
-    if calculation == "recovery" or (
-        calculation == "sulfur" and next(store.runs.before(run, "standard"), None)
-    ):
+    # A reference oil is judged by its boiling points alone.
+    quantified = calculation == "sulfur" and run.declared.role != "reference"
+    if calculation == "recovery" or (quantified and next(store.runs.before(run, "standard"), None)):
         return run_in_force(store, run, "standard", settings)
     return None
 

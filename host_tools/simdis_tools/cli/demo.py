@@ -1,5 +1,6 @@
 """`simdis demo`."""
 
+import shlex
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -38,7 +39,8 @@ def demo(
         report = report or folder / "report.html"
         give_result(shown, as_json=as_json, all_checks=all_checks, report=report)
     finally:
-        where = f"The emulated runs are in {folder}; browse them with `simdis console --data`."
+        quoted = shlex.quote(str(folder))
+        where = f"The emulated runs are stored. To browse them: simdis console --data {quoted}"
         (terminal.say if as_json else print)(where)
 
 
