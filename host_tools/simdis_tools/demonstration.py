@@ -13,10 +13,10 @@ from simdis_tools.emulator.chromatograph import Injection, Sequence, sequence
 # Emulated runs get an instrument of their own, so that no real sample is ever given their blank.
 INSTRUMENT = "emulator"
 # The runs that follow a role's, so that each check has something to compare with.
-_TWO_CALIBRATIONS = {"calibration": ("calibration",)}
+_TWO_CALIBRATIONS: dict[str, tuple[str, ...]] = {"calibration": ("calibration",)}
 _FOLLOWERS: dict[str, dict[str, tuple[str, ...]]] = {
-    "complete": {**_TWO_CALIBRATIONS},
-    "recovery": {**_TWO_CALIBRATIONS, "standard": ("standard",)},
+    "complete": _TWO_CALIBRATIONS,
+    "recovery": {"standard": ("standard",)},
     "sulfur": {**_TWO_CALIBRATIONS, "standard": ("sulfur-mixture",), "reference": ("qc", "qc")},
 }
 _INTERPRETERS = {"micropython": "MicroPython", "cpython": "CPython (no MicroPython was found)"}

@@ -1,5 +1,6 @@
 """The figures of a report. They use no pyplot state, so any thread may draw them."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from simdis.calibration import Calibration
+from simdis.calibration import Calibration, Peak
 from simdis.chromatogram import Chromatogram, Floats
+from simdis.errors import SimdisError
 from simdis.methods import AlignedTraces, Settings, aligned_traces, temperatures_at
 from simdis.report.document import Plot
 from simdis.report.envelope import envelope
@@ -19,6 +21,7 @@ from simdis.units import Unit
 _INK, _BLUE, _ORANGE, _GREY = "#1c2733", "#1f5f99", "#b8600b", "#8793a0"
 _WIDTH_IN = 7.2
 _BINS = 1200  # more than a printed page resolves
+_PEAKS_A_PLOT = 30  # a wax's last labels would overlap on one
 
 
 def result_plots(
@@ -49,7 +52,14 @@ def calibration_plots(calibration: Calibration, run: Chromatogram | None) -> lis
     )
     plots = [Plot("Calibration curve", figure)]
     if run:
-        plots.insert(0, Plot("Labelled peaks", _labelled_peaks(calibration, run)))
+        size = math.ceil(len(peaks) / math.ceil(len(peaks) / _PEAKS_A_PLOT))
+        groups = [peaks[first : first + size] for first in range(0, len(peaks), size)]
+        plots[:0] = [
+            Plot(
+                f"Labelled peaks, C{one[0].carbon} to C{one[-1].carbon}", _labelled_peaks(one, run)
+            )
+            for one in groups
+        ]
     if skews := [(peak.carbon, value) for peak in peaks if (value := skew(peak))]:
         figure, axes = _figure(1.6, "Carbon number", "Skew A/B")
         axes.axhline(1, color=_GREY, lw=0.8, ls="--")
@@ -141,20 +151,26 @@ def _boiling_curve(result: Result) -> Figure:
     return figure
 
 
-def _labelled_peaks(calibration: Calibration, run: Chromatogram) -> Figure:
-    figure, axes = _figure(2.9, "Time, min", _signal_label(run.channels[0].unit))
-    times_s, signal = run.times_s, run.signal
-    _trace(axes, times_s, signal, _BLUE)
-    centres_s = times_s - run.width_s / 2
-    tops = np.interp([peak.time_s for peak in calibration.peaks], centres_s, signal)
-    floor = float(np.nanpercentile(signal, 1))
+def _labelled_peaks(peaks: Sequence[Peak], run: Chromatogram) -> Figure:
+    """The stretch of the run that holds these peaks, scaled to them and not to the solvent."""
+    figure, axes = _figure(2.5, "Time, min", _signal_label(run.channels[0].unit))
+    margin_s = 0.06 * (peaks[-1].time_s - peaks[0].time_s)
+    first_s, last_s = peaks[0].time_s - margin_s, peaks[-1].time_s + margin_s
+    centres_s = run.times_s - run.width_s / 2
+    shown = (centres_s >= first_s) & (centres_s <= last_s)
+    if not shown.any():
+        raise SimdisError(f"{run.label} ends before C{peaks[0].carbon}: it is another table's run.")
+    _trace(axes, centres_s[shown], run.signal[shown], _BLUE)
+    axes.set_xlim(max(first_s, 0) / 60, last_s / 60)
+    tops = np.interp([peak.time_s for peak in peaks], centres_s, run.signal)
+    floor = float(np.nanpercentile(run.signal[shown], 1))
     span = float(np.nanmax(tops)) - floor
     if span > 0:
-        axes.set_ylim(floor - 0.03 * span, floor + 1.3 * span)
-    last_s, lifted = -np.inf, False
-    for peak, top in zip(calibration.peaks, tops, strict=True):
-        lifted = not lifted and peak.time_s - last_s < (times_s[-1] - times_s[0]) / 65
-        last_s = peak.time_s
+        axes.set_ylim(floor - 0.03 * span, floor + 1.35 * span)
+    before_s, lifted = -np.inf, False
+    for peak, top in zip(peaks, tops, strict=True):
+        lifted = not lifted and peak.time_s - before_s < (last_s - first_s) / 65
+        before_s = peak.time_s
         axes.annotate(
             f"C{peak.carbon}",
             (peak.time_s / 60, top),
@@ -163,7 +179,7 @@ def _labelled_peaks(calibration: Calibration, run: Chromatogram) -> Figure:
             ha="center",
             va="bottom",
             rotation=90,
-            fontsize=6,
+            fontsize=6.5,
             color=_INK,
             arrowprops={"arrowstyle": "-", "color": _GREY, "lw": 0.4, "shrinkA": 0, "shrinkB": 1},
         )

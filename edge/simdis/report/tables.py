@@ -161,7 +161,7 @@ def peaks_table(calibration: Calibration) -> Table:
             f"{peak.time_s / 60:.3f}",
             f"{peak.time_s:.2f}",
             f"{peak_boiling_point_c(peak):g}",
-            number(peak.area, ".4g"),
+            number(peak.area, "#.4g").rstrip("."),
             number(peak.width_s, ".2f"),
             number(skew(peak), ".2f"),
         ]
