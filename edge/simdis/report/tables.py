@@ -125,13 +125,19 @@ def finding(check: Check) -> str:
     return message[:1].upper() + message[1:]
 
 
+def _value_text(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:.0f}" if 1e3 <= abs(value) < 1e7 else f"{round(value, 3) + 0.0:.4g}"
+
+
 def checks_table(checks: Iterable[Check]) -> Table:
     rows = [
         [
             status_text(check),
             check_title(check),
             finding(check),
-            "" if check.value is None else f"{round(check.value, 6) + 0.0:.4g}",
+            _value_text(check.value),
             check.limit,
             check.clause,
         ]
