@@ -51,7 +51,7 @@ class Transport:
         """The frames that have arrived. While `guarded`, a stray mpremote is ignored."""
         quiet = self._usb and ticks_diff(ticks_ms(), self._heard_ms) > _QUIET_MS
         # A frame ends in a delimiter, so only a person leaves the line quiet after these bytes.
-        if quiet and self._last_bytes == _CTRL_C_THRICE:
+        if quiet and self._last_bytes == _CTRL_C_THRICE and not self._readable.poll(0):
             raise KeyboardInterrupt
         data = bytearray()
         while len(data) < _CHUNK_BYTES and self._readable.poll(0) and self._in.readinto(self._byte):

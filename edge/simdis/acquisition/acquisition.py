@@ -245,7 +245,8 @@ class Acquisition:
         self._send_plan(board, open_run)
         stretches = board.fetch(plan.run, plan.channels, open_run.committed, open_run.received)
         status = board.status
-        if status.run != plan.run:
+        dropped = not status.holds_slices and status.acknowledged > open_run.received
+        if status.run != plan.run or dropped:
             open_run.commit()
             return self._finish(open_run, loss_defects(plan, open_run.committed, board.identity))
         if stretches and status.state == "armed":  # the status that followed them was lost

@@ -50,8 +50,8 @@ def slice_defects(plan: Plan, stretches: Stretches) -> Iterator[Defect]:
         for first, last in _spans(numbers[flags & bit != 0]):
             yield _over(plan, kind, what, first, last)
     interrupted = protocol.CONVERTER_FAULT | protocol.NO_CONVERSIONS | protocol.MISSED
-    if len(stretches) == 1 and not (flags & interrupted).any():
-        yield from _clock_defects(plan, stretches[0][1]["count"])
+    if not (flags & interrupted).any():
+        yield from _clock_defects(plan, np.concatenate([part["count"] for _, part in stretches]))
 
 
 def ending_defects(plan: Plan, status: Status) -> Iterator[Defect]:

@@ -169,7 +169,7 @@ class Board:
         self._tag = (self._tag + new) % 256
         body = struct.pack(protocol.COMMANDS[kind], self._tag, *values)
         self._wire.send(kind, self._boot or 0, run, body)
-        bodies = []
+        bodies, bad_frames = [], self.health.bad_frames
         for version, answer, boot, its_run, body in self._wire.frames(self._patience_s):
             if answer < protocol.IDENTITY:
                 continue  # our own frame, on a line that echoes
@@ -186,7 +186,8 @@ class Board:
                     return body[1], bodies
                 # A late answer: the board is slow, rather than the line noisy.
                 self._patience_s = _PATIENCE_S[1]
-        self._patience_s = min(self._patience_s * 1.2, _PATIENCE_S[1])
+        if self.health.bad_frames == bad_frames:  # a damaged answer is no sign of a slow board
+            self._patience_s = min(self._patience_s * 1.2, _PATIENCE_S[1])
         return None, bodies
 
     def _check(self, version: int, boot: int) -> None:

@@ -58,6 +58,8 @@ class Ads131m02:
         self._received = b""
 
     def exchange(self, sent: bytes) -> bytes:
+        if not self._frame:
+            return bytes(len(sent))  # not selected
         at = len(self._received)
         self._received += sent
         if at == 0 and len(sent) == 12:
@@ -71,7 +73,7 @@ class Ads131m02:
         if len(received) >= 3:
             command = received[0] << 8 | received[1]
             self._response = self._obey(command, received) if command else None
-        self._received = b""
+        self._received = self._frame = b""
 
     def _status(self) -> int:
         return self._locked << 15 | self.registers[_MODE] & 0x0F00 | (3 if self._fifo else 0)

@@ -1,0 +1,82 @@
+"""An emulated board, a store and a host, wired together."""
+
+import time
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from simdis.acquisition import Acquisition
+from simdis.store import Declaration, Store
+from simdis_tools.emulator import EmulatedBoard
+from simdis_tools.emulator.chromatograph import Injection
+
+TWO_CHANNELS = {"conversion_rate_hz": 250, "channels": [{}, {}]}
+PATIENCE_S = 120  # a guard against hangs on a loaded machine
+
+
+def waves(duration_s, name="waves"):
+    """Two channels that never hold still, so that a slice in the wrong place shows."""
+    times_s = np.arange(0, duration_s, 0.01)
+    levels_v = np.array([0.3 + 0.2 * np.sin(times_s / 2), -0.4 * np.sin(times_s / 3)])
+    return Injection(name, ("FID", "SCD"), duration_s, levels_v, np.zeros((2, 1)), 0.01)
+
+
+def level(duration_s, *volts):
+    levels_v = np.array(volts)[:, None]
+    return Injection("level", ("a", "b"), duration_s, levels_v, 0 * levels_v, 1)
+
+
+def until(condition):
+    deadline_s = time.monotonic() + PATIENCE_S
+    while not (found := condition()):
+        assert time.monotonic() < deadline_s, "it never happened"
+        time.sleep(0.002)
+    return found
+
+
+def kinds(run):
+    return {defect.kind for defect in run.defects}
+
+
+def raw(store, run):
+    """A run's slices exactly as they are stored."""
+    return [(first, slices.tobytes()) for first, slices in store.traces.stretches(run)]
+
+
+@dataclass
+class Rig:
+    board: EmulatedBoard
+    store: Store
+    host: Acquisition
+
+    def record(self, **options):
+        return self.host.record(Declaration(), **options)
+
+    def arm(self, **options):
+        until(lambda: self.board.ready)
+        return self.host.arm(Declaration("kept", "blank"), **options)
+
+    def collect(self):
+        return until(self.host.poll)
+
+    def poll_until(self, condition):
+        until(lambda: self.host.poll() is None and self.host.status and condition())
+
+    def new_host(self, **options):
+        """As after a crash: whatever the last host had not committed is gone."""
+        self.host.close()
+        self.host = Acquisition(self.board.port, self.store, timeout_s=30, **options)
+
+    def signals(self, run):
+        return np.array([channel.signal for channel in self.store.traces.load(run.id).channels])
+
+
+@contextmanager
+def open_rig(folder, injections, settings=TWO_CHANNELS, **options):
+    with ExitStack() as stack:
+        board = stack.enter_context(EmulatedBoard(injections, settings=settings, **options))
+        store = stack.enter_context(Store(folder))
+        rig = Rig(board, store, Acquisition(board.port, store, timeout_s=30))
+        stack.callback(lambda: rig.host.close())
+        yield rig
