@@ -129,7 +129,8 @@ def test_a_reset_keeps_what_came_and_names_the_rest(make_rig, kind, cause):
     assert rig.record(duration_s=0.2).defects == ()
 
 
-def test_an_arm_that_never_reached_the_board_is_sent_again(make_rig, monkeypatch):
+@pytest.mark.parametrize("converter_dies", [False, True])
+def test_an_arm_that_never_reached_the_board_is_sent_again(make_rig, monkeypatch, converter_dies):
     def lost(*_):
         raise LinkError("lost")
 
@@ -138,8 +139,12 @@ def test_an_arm_that_never_reached_the_board_is_sent_again(make_rig, monkeypatch
         patch.setattr(Board, "arm", lost)
         rig.arm()
     rig.new_host()
+    if converter_dies:
+        rig.board.inject(Fault("dead-converter", duration_s=1e6))
+        rig.board.advance(5)
     run = rig.collect()
-    assert (run.declared.name, run.defects, run.slice_count) == ("kept", (), 20)
+    expected = ({"not_armed"}, 0) if converter_dies else (set(), 20)
+    assert (run.declared.name, (kinds(run), run.slice_count)) == ("kept", expected)
 
 
 def test_a_second_process_cannot_take_the_board(make_rig, simdis):

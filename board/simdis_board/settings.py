@@ -114,7 +114,7 @@ def _over(defaults: "Settings", given: object, where: str) -> "Settings":
         raise _refuse(where or "the file", given, "a JSON object")
     for key in given:
         if key not in defaults:
-            raise SettingsError(f"{FILE_NAME}: '{key[:40]}' is not a setting.")
+            raise SettingsError(f"{FILE_NAME}: '{str(key)[:40]}' is not a setting.")
     merged = dict(defaults)
     merged.update(given)
     return merged

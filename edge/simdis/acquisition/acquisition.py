@@ -135,7 +135,11 @@ class Acquisition:
             )
             run = self._store.runs.get(run_id)
             self._open = OpenRun(self._store, run, self._on_slices)
-            self._send_plan(board, self._open)
+            try:
+                self._send_plan(board, self._open)
+            except RefusedError:
+                self._forget(self._open)
+                raise
             return run
 
     def start(self, *, on_contact: bool = False) -> None:
@@ -227,13 +231,7 @@ class Acquisition:
     def _send_plan(self, board: Board, open_run: OpenRun) -> None:
         plan = open_run.plan
         if self._never_armed(board, open_run):
-            try:
-                board.arm(plan.run, plan.rate_hz, plan.channels, plan.slices, plan.source)
-            except LinkError:
-                raise
-            except SimdisError:
-                self._forget(open_run)
-                raise
+            board.arm(plan.run, plan.rate_hz, plan.channels, plan.slices, plan.source)
 
     def _never_armed(self, board: Board, open_run: OpenRun) -> bool:
         """Whether the link or the host failed between the store's entry and the board's."""
@@ -242,7 +240,10 @@ class Acquisition:
 
     def _follow(self, board: Board, open_run: OpenRun) -> Run | None:
         plan = open_run.plan
-        self._send_plan(board, open_run)
+        try:
+            self._send_plan(board, open_run)
+        except RefusedError as refusal:
+            return self._finish(open_run, [Defect("not_armed", str(refusal))])
         stretches = board.fetch(plan.run, plan.channels, open_run.committed, open_run.received)
         status = board.status
         dropped = not status.holds_slices and status.acknowledged > open_run.received

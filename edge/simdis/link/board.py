@@ -24,7 +24,7 @@ _REFUSALS = {
 
 
 class RefusedError(SimdisError):
-    """The board understood a command and would not carry it out."""
+    """The board will not carry out a command."""
 
 
 class Board:
@@ -148,7 +148,7 @@ class Board:
     def _input(self, source: str) -> int:
         if source not in self.identity.inputs:
             choices = ", ".join(self.identity.inputs)
-            raise SimdisError(f"This converter has no input '{source}': choose from {choices}.")
+            raise RefusedError(f"This converter has no input '{source}': choose from {choices}.")
         return protocol.INPUTS.index(source)
 
     def _command(self, kind: int, run: int, *values: int) -> Status:

@@ -67,6 +67,8 @@ class EmulatedBoard:
         self._folder = tempfile.TemporaryDirectory(prefix="simdis-board-")
         self.flash = Path(self._folder.name, "flash")
         self.port = str(Path(port or Path(self._folder.name, "port")).absolute())
+        if Path(self.port).is_symlink() and not Path(self.port).exists():
+            Path(self.port).unlink()  # left by an emulator that was killed
         if os.path.lexists(self.port):
             self._folder.cleanup()
             raise SimdisError(f"{self.port} exists already: remove it, or name another port.")
