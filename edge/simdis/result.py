@@ -185,7 +185,9 @@ class Result:
 
 def _plain(value: Any) -> Any:
     """JSON's own types. `dataclasses.asdict` keeps tuples, and is several times slower."""
-    if value is None or isinstance(value, float | str | int):
+    if isinstance(value, (Point, Check)):  # most of a result, and flat
+        return vars(value).copy()
+    if value is None or isinstance(value, (float, str, int)):
         return value
     if isinstance(value, tuple | list):
         return [_plain(item) for item in value]

@@ -4,6 +4,7 @@ import json
 import sqlite3
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from simdis.calibration import Calibration
@@ -112,9 +113,13 @@ class Calibrations:
         return [_stored(row) for row in self._database.query(sql, [*values, limit])]
 
 
+@lru_cache(maxsize=8)  # every sample of a day reads the same two
+def _table(table_id: int, body: str) -> Calibration:
+    table = Calibration.from_dict(json.loads(body))
+    return replace(table, source=f"c{table_id}" + (f" ({table.source})" if table.source else ""))
+
+
 def _stored(row: sqlite3.Row) -> StoredCalibration:
-    calibration = Calibration.from_dict(json.loads(row["body"]))
-    source = f"c{row['id']}" + (f" ({calibration.source})" if calibration.source else "")
     return StoredCalibration(
         id=row["id"],
         run_id=row["run_id"],
@@ -123,5 +128,5 @@ def _stored(row: sqlite3.Row) -> StoredCalibration:
         accepted=bool(row["accepted"]),
         created_at=row["created_at"],
         reason=row["reason"],
-        calibration=replace(calibration, source=source),
+        calibration=_table(row["id"], row["body"]),
     )
