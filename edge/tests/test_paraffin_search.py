@@ -242,3 +242,13 @@ def test_given_labels_go_on_the_nearest_peaks_and_are_checked():
         label_peaks(mixture(), {**rough_s, 13: rough_s[14]})
     with pytest.raises(SimdisError, match="at least two"):
         label_peaks(mixture(), {12: rough_s[12]})
+
+
+def test_a_real_ladder_of_very_uneven_heights_is_followed_to_both_ends(shared):
+    """Its carbon numbers are not published, so the anchor's is assumed. It has 30 members."""
+    run = read(shared / "real/ethanbass-chromConverter/ladder.txt")
+    table = calibrate(run, Settings(carbons=tuple(range(9, 39)), anchors_s={21: 13.75 * 60}))
+    assert [peak.carbon for peak in table.peaks] == list(range(9, 39))
+    ends_min = table.peaks[0].time_s / 60, table.peaks[-1].time_s / 60
+    assert ends_min == pytest.approx((6.17, 38.13), abs=0.01)
+    assert "16.71" in check(table, "unlabelled_peaks").message

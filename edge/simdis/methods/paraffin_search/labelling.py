@@ -21,7 +21,8 @@ ANCHOR_COST = -1000.0
 PREVIOUS_COST = -5.0
 MOST_CANDIDATES = 160
 FIRST_FIRM_CARBON = 9  # clear of any usual solvent
-CERTAIN = 0.8
+CERTAIN = 0.8  # the chance that a light label needs,
+MISNAMED = 0.08  # and the most that its peak may have of being another paraffin
 
 
 @dataclass(frozen=True)
@@ -126,10 +127,14 @@ class Search:
         firm = dict(list(sure.items())[:4])
         light_end = LightEnd(self._carbons, firm, self._peaks, self._masses, costs)
         chances = sorted(light_end.chances().items(), key=lambda item: item[0][0])
-        return Labelling(
-            {carbon: peak for (carbon, peak), chance in chances if chance >= CERTAIN},
-            {carbon: peak for (carbon, peak), chance in chances if 0.3 < chance < CERTAIN},
-        )
+        labels, doubtful = {}, {}
+        for (carbon, peak), chance in chances:
+            misnamed = sum(other for (_, same), other in chances if same is peak) - chance
+            if chance >= CERTAIN and misnamed < MISNAMED:
+                labels[carbon] = peak
+            elif chance > 0.3:
+                doubtful[carbon] = peak
+        return Labelling(labels, doubtful)
 
     def _labels(self, pairs: Sequence[tuple[int, int]]) -> Labels:
         return {self._carbons[k]: self._peaks[j] for k, j in pairs}

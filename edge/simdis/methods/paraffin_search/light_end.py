@@ -18,6 +18,7 @@ MOST_CARBONS, MOST_PEAKS = 6, 9
 MISSING, HIDDEN = 0.02, 0.5  # the chance of no peak: in the open, and under a larger one
 NO_SOLVENT = 0.05
 UNLISTED = 0.1  # the chance that the mixture starts one carbon before its list does
+SKIMMED = 0.08  # beyond this, the solvent has spoilt a peak's area and shape
 HOPELESS_COST = 14.0
 
 
@@ -96,18 +97,30 @@ class LightEnd:
     def _likeness(self, carbon: int, peak: FoundPeak, later: FoundPeak, slowing: float) -> float:
         """The density of a paraffin's size, times how well its shape suits the series."""
         size = math.log(peak.area / self._area / self._masses.get(carbon, 1))
-        if peak.shoulder:
+        if peak.skim > SKIMMED:
             # Skimming loses area, and a solvent may bring much more of a light paraffin with it.
-            return _normal(size + 1, 0.9) + 0.03 * (size > 0) + 1e-9
+            lost = min(0.4 + 1.5 * peak.skim, 1.5)
+            usual = _normal(size + lost, 0.4 + 0.3 * lost)
+            return usual + 0.03 * (size > 0 and peak.shoulder) + 1e-9
         light = 0.75 * _normal(size, 0.3) + 0.24 * _normal(size + 0.7, 0.5)  # light ones evaporate
         density = light + 0.01 * _normal(size, 1.2) + 1e-9
-        if not later.shoulder:
+        if self._spoilt(peak):
+            return density
+        if not self._spoilt(later):
             slowing = min(max(slowing, 0), 2)
             narrowing = math.log(later.visible_width_s / peak.visible_width_s)
             density *= 0.1 + _normal(narrowing - 0.45 * slowing, 0.1 + 0.25 * slowing)
         if self._lean and (lean := _lean(peak)):
             density *= 0.02 + 0.7 * _normal(math.log(lean / self._lean), 0.09)
         return density
+
+    def _spoilt(self, peak: FoundPeak) -> bool:
+        """Whether its shape has suffered from the solvent's flank or from a close neighbour."""
+        return peak.skim > SKIMMED or any(
+            abs(other.time_s - peak.time_s) < 1.3 * (other.visible_width_s + peak.visible_width_s)
+            for other in self._peaks
+            if other is not peak and other.height > 0.2 * peak.height
+        )
 
     def _leftovers(self, labels: Mapping[int, FoundPeak]) -> float:
         """The density of the unlabelled peaks as impurities, with at most one solvent."""
@@ -118,7 +131,7 @@ class LightEnd:
                 continue
             size = peak.area / self._area
             # An impurity has the series' shape too, so it shares the credit given for that.
-            impurity = 0.001 + (0.05 if peak.shoulder else 0.25) / (1 + (size / 0.2) ** 4)
+            impurity = 0.001 + (0.03 if self._spoilt(peak) else 0.2) / (1 + (size / 0.2) ** 4)
             before = max((c for c, one in series if one.time_s < peak.time_s), default=4)
             after = min(c for c, one in series if one.time_s > peak.time_s)
             # An FID hardly sees CS2, which comes between C5 and C6. Other solvents are huge.

@@ -60,6 +60,8 @@ class OvenStart:
         misses = np.log(scales_s / self.scales_s) / GAP_ERROR
         # Student's t with four degrees of freedom: a real column is sometimes far off.
         weights = self.weights * 0.375 / GAP_ERROR * (1 + misses**2 / 4) ** -2.5
+        # Even a compound that is not retained at all comes after the injection.
+        weights *= np.where(scales_s * _curves(carbon) < 1.1 * time_s, 1, 0.05)
         return float(weights.sum()), OvenStart(carbon, time_s, scales_s, weights / weights.sum())
 
     def chance_within(self, carbon: int, intervals_s: Sequence[tuple[float, float]]) -> float:

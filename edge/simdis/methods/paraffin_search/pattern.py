@@ -22,6 +22,7 @@ LAST_CARBON_BY_SOLVENT = 8
 MISSING_COST = 4.0
 STRAY_COST = 4.0  # of an unlabelled peak as large as the paraffins around it
 SOLVENT_COST = 0.5
+SPIKE_COST = 2.0  # of each link to a paraffin that was spiked as a marker, however heavily
 
 # A link joins a paraffin to the next labelled one: so many places on in the list, and in the peaks.
 _CARBON_STEPS, _PEAK_STEPS = (
@@ -40,6 +41,10 @@ class Series:
     widths_s: Floats
     shoulders: NDArray[np.bool_]
     fused: NDArray[np.bool_]  # with neighbours, so that the area is rough
+
+    @property
+    def usual_area(self) -> float:
+        return float(np.median(np.sort(self.areas)[-len(self.carbons) :]))
 
 
 def smooth_bp_c(carbons: Floats) -> Floats:
@@ -135,6 +140,9 @@ def _link_costs(series: Series) -> tuple[Floats, Floats]:
         + 1.5 * np.log1p((widening / np.where(widening > 0, 0.9, 0.4)) ** 2)
         - 1
     )
+    spiked = np.maximum(series.areas[j], series.areas[next_j]) > 5 * series.usual_area
+    spiked = spiked & (series.carbons[k] > LAST_CARBON_BY_SOLVENT)
+    cost = np.where(spiked, np.minimum(cost, SPIKE_COST), cost)
     cost = np.where(series.shoulders[j] | series.shoulders[next_j], np.minimum(cost, 1), cost)
 
     skipped = np.minimum(j[..., None] + np.arange(1, MOST_SKIPPED + 1), peaks - 1)
@@ -155,7 +163,8 @@ def _end_costs(series: Series) -> tuple[Floats, Floats]:
     Light paraffins evaporate or hide in the solvent, heavy ones fade or outlast the run, and a
     mixture may go on past its list. So what is missing or extra at the ends costs less.
     """
-    strays = stray_cost(series.areas[np.newaxis, :] / series.areas[:, np.newaxis])
+    # Beside a spiked paraffin everything is small, so no end counts as larger than is usual.
+    strays = stray_cost(series.areas / np.minimum(series.areas, series.usual_area)[:, np.newaxis])
     earlier, later = np.tril(strays, -1), np.triu(strays, 1)
     # The usual solvents elute after pentane.
     solvent_cost = np.where(series.carbons > 5, SOLVENT_COST, 3.0)[:, np.newaxis]
@@ -166,4 +175,4 @@ def _end_costs(series: Series) -> tuple[Floats, Floats]:
     extra = later.sum(axis=1)
     extra = np.where(heavier > 0, extra, np.minimum(extra, STRAY_COST + 0.1 * extra))
     stops_short = np.where(series.carbons > 60, 0.5, 2.5)[:, np.newaxis]  # a wax usually fades
-    return starts, stops_short * (heavier > 0) + 0.3 * heavier + extra
+    return starts, stops_short * (heavier > 0) + 0.45 * heavier + extra

@@ -25,8 +25,8 @@ class FoundPeak:
 
     `width_s`, `front_s` and `back_s` are as in `Peak`, and None where a neighbour is in the way.
     `visible_width_s` is always known: the width at half of the part that stands clear.
-    `pedestal` is how far the peak's baseline lies above the run's. A `shoulder` is on so steep a
-    flank of the solvent that only its time means much.
+    `pedestal` is how far the peak's baseline lies above the run's. `skim` is how far the solvent's
+    flank falls across the peak, over the peak's height.
     """
 
     time_s: float
@@ -38,7 +38,12 @@ class FoundPeak:
     visible_width_s: float
     pedestal: float
     saturated: bool
-    shoulder: bool
+    skim: float
+
+    @property
+    def shoulder(self) -> bool:
+        """Whether it is on so steep a flank that only its time means much."""
+        return self.skim > 0.5
 
     @property
     def rides(self) -> bool:
@@ -193,5 +198,5 @@ def _measure(
         visible_width_s=top.width * run.width_s,
         pedestal=float(run.signal[top.place] - above[at] - floor),
         saturated=saturated,
-        shoulder=bool(flank_fall > 0.5 * height),
+        skim=float(flank_fall / height) if height > 0 else 0.0,
     )
