@@ -77,6 +77,7 @@ class AlarmList:
                 self._change("raised", raised(*key, message))
             elif known.message != message:
                 self._alarms[key] = replace(known, message=message)
+                log.info("Alarm %s stands: %s", _label(known), message)
         for key, alarm in list(self._alarms.items()):
             if alarm.active and key not in conditions:
                 self._change("cleared", replace(alarm, active=False))
@@ -102,8 +103,11 @@ class AlarmList:
         if alarm.acknowledged and not alarm.active:
             del self._alarms[key]
         self._unsaved.append((kind, alarm))
-        label = f"{alarm.name} ({alarm.subject})" if alarm.subject else alarm.name
         if kind == "raised":
-            log.warning("Alarm %s: %s", label, alarm.message)
+            log.warning("Alarm %s: %s", _label(alarm), alarm.message)
         else:
-            log.info("Alarm %s %s.", label, kind)
+            log.info("Alarm %s %s.", _label(alarm), kind)
+
+
+def _label(alarm: Alarm) -> str:
+    return f"{alarm.name} ({alarm.subject})" if alarm.subject else alarm.name

@@ -27,10 +27,6 @@ _HINTS = {
 }
 
 
-class BrokerError(SimdisError):
-    """The broker cannot be used at present."""
-
-
 class Broker:
     """Where the broker is and how to be let in. Making one reads the secrets, and nothing more."""
 
@@ -83,20 +79,20 @@ class Connection:
                 # Otherwise a result waits up to 40 ms for the status before it to be acknowledged.
                 line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         except ssl.SSLCertVerificationError as error:
-            self._fail(f"is not trusted ({error.verify_message.rstrip('.')}): check the CA file")
+            self.fail(f"is not trusted ({error.verify_message.rstrip('.')}): check the CA file")
         except ssl.SSLError:
-            self._fail("does not speak TLS on that port, or wants a client certificate")
+            self.fail("does not speak TLS on that port, or wants a client certificate")
         except (OSError, ValueError) as error:
-            self._fail(f"cannot be reached: {str(getattr(error, 'strerror', '') or error).lower()}")
+            self.fail(f"cannot be reached: {str(getattr(error, 'strerror', '') or error).lower()}")
         else:
             self.client.loop_start()
             if not self._answered.wait(_ANSWER_S):
-                self._fail("does not answer")
+                self.fail("does not answer")
         self.check()
 
     def check(self) -> None:
         if self.error:
-            raise BrokerError(self.error)
+            raise SimdisError(self.error)
 
     def close(self) -> None:
         self.client.disconnect()
@@ -107,17 +103,17 @@ class Connection:
 
     def _on_connect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
         if reason.is_failure:
-            self._fail(f"refused the connection{_explained(reason)}")
+            self.fail(f"refused the connection{_explained(reason)}")
         self._answered.set()
 
     def _on_disconnect(self, _: Client, __: Any, ___: Any, reason: ReasonCode, ____: Any) -> None:
         if self._answered.is_set():
-            self._fail(f"has gone away{_explained(reason) if reason.value in _HINTS else ''}")
+            self.fail(f"has gone away{_explained(reason) if reason.value in _HINTS else ''}")
         else:
-            self._fail("closed the connection at once: check the port and the TLS settings")
+            self.fail("closed the connection at once: check the port and the TLS settings")
         self._answered.set()
 
-    def _fail(self, what: str) -> None:
+    def fail(self, what: str) -> None:
         self.error = self.error or f"The broker at {self._broker.address} {what}."
         self._news.set()
 

@@ -12,15 +12,14 @@ from simdis.store import StoredCycle
 
 Condition = tuple[tuple[str, str], str]
 
-_FLAME = {"flame", "flame_out"}  # the method's check, and the board's defect
-_SATURATION = {"saturation", "clipped"}
+_SATURATION = {"saturation", "clipped"}  # the method's check, and the board's defect
 _REJECTED = {role: f"{word}_rejected" for word, role in SET_UP_ROLES.items() if role != "qc"} | {
     "reference": "reference_failed"
 }
 
 
 def of_runs(program: Program, review: Review, running: bool) -> Iterator[Condition]:
-    if (recorded := review.recorded) and _FLAME.intersection(recorded.failed):
+    if (recorded := review.recorded) and _lost_its_flame(recorded):
         yield ("flame_out", ""), _finding(recorded)
     elif recorded and not recorded.stream and _SATURATION.intersection(recorded.failed):
         yield ("saturation", recorded.method), _finding(recorded)
@@ -30,6 +29,12 @@ def of_runs(program: Program, review: Review, running: bool) -> Iterator[Conditi
         for role in NEEDED_ROLES:
             if message := _staleness(program, review, role, method):
                 yield (f"{role}_stale", method), message
+
+
+def _lost_its_flame(cycle: StoredCycle) -> bool:
+    """The method's check looks for a sudden drop, which the end of a flat top is too."""
+    by_trace = "flame" in cycle.failed and not _SATURATION.intersection(cycle.failed)
+    return by_trace or "flame_out" in cycle.failed
 
 
 def _of_set_ups(review: Review) -> Iterator[Condition]:

@@ -195,8 +195,9 @@ class Cycle:
         try:
             run = self._store.runs.get(record.run_id)
         except NotFoundError:  # it never started, and has been forgotten
-            cause = self.delay or self.fault or "The run was withdrawn before it started."
-            self._store.cycles.end(record.run_id, "no_start" if self.delay else "aborted", cause)
+            delay = "" if self._timing.start == "follow" else self.delay
+            cause = delay or self.fault or "The run was withdrawn before it started."
+            self._store.cycles.end(record.run_id, "no_start" if delay else "aborted", cause)
             log.info("Run %d (%s): %s", record.run_id, record.name, cause)
             self.close()
             return None

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import queue
 import threading
 import time
 from contextlib import suppress
@@ -17,7 +18,7 @@ from paho.mqtt.subscribeoptions import SubscribeOptions
 from simdis.errors import SimdisError
 from simdis.service import clock
 from simdis.service.analyzer import Analyzer
-from simdis.service.broker import ROOT, Broker, BrokerError, Connection
+from simdis.service.broker import ROOT, Broker, Connection
 from simdis.service.commands import Reply
 from simdis.service.settings import MqttTable
 from simdis.service.snapshot import offline
@@ -88,13 +89,12 @@ class _Session:
         self._analyzer = analyzer
         self._table = table
         self._store = store
-        self._address = broker.address
         name = analyzer.program.file.name
         self._prefix = f"{ROOT}/{name}/"
         self._connection = Connection(broker, self._on_command, analyzer.news, f"{ROOT}-{name}")
         self._client = self._connection.client
         self._client.on_publish = self._on_acknowledgement
-        self._answers: dict[int, ReasonCode] = {}
+        self._acknowledged: queue.SimpleQueue[int] = queue.SimpleQueue()
         self._in_flight: tuple[int, int, float] | None = None  # outbox number, message id, when
         self._shown: object = None
         self._shown_s = 0.0
@@ -109,7 +109,6 @@ class _Session:
             # Without the option, a retained command looks like any other to one who is listening.
             options = SubscribeOptions(TOPICS["command"][0], retainAsPublished=True)
             self._client.subscribe(self._prefix + "command", options=options)
-            log.info("Publishing to %s under %s", self._address, self._prefix)
             while not closing.is_set():
                 analyzer.news.clear()
                 connection.check()
@@ -142,32 +141,30 @@ class _Session:
     def _on_acknowledgement(
         self, _: Client, __: Any, message_id: int, reason: ReasonCode, ___: Any
     ) -> None:
-        self._answers[message_id] = reason
-        self._analyzer.news.set()
+        if reason.is_failure:
+            refusal = f"refuses messages ({str(reason).lower()})"
+            self._connection.fail(f"{refusal}: let this user write to {self._prefix}#")
+        else:
+            self._acknowledged.put(message_id)
+            self._analyzer.news.set()
 
     def _send_results(self) -> None:
         """One at a time, and out of the store only when the broker has taken it."""
-        answers = {one: self._answers.pop(one) for one in list(self._answers)}
+        acknowledged = [self._acknowledged.get() for _ in range(self._acknowledged.qsize())]
         if self._in_flight:
             number, message_id, sent_s = self._in_flight
-            if (answer := answers.get(message_id)) is None:
+            if message_id not in acknowledged:
                 if time.monotonic() - sent_s > _ACKNOWLEDGEMENT_S:
-                    raise BrokerError(f"The broker at {self._address} acknowledges nothing.")
+                    self._connection.fail("acknowledges nothing")
                 return
-            if answer.is_failure:
-                raise BrokerError(
-                    f"The broker at {self._address} refuses results ({str(answer).lower()}): let "
-                    f"this user write to {self._prefix}#."
-                )
             self._store.outbox.remove(number)
             self._in_flight = None
+        if acknowledged and not self._connection.error:
             self._analyzer.report_broker("")
         if waiting := self._store.outbox.oldest():
             number, message = waiting
             sent = self._publish("result", self._as_of_now(message))
             self._in_flight = number, sent.mid, time.monotonic()
-        else:
-            self._analyzer.report_broker("")
 
     def _as_of_now(self, message: dict[str, Any]) -> dict[str, Any]:
         """A result that has waited is a sound measurement, but not of the stream as it is now."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from simdis.errors import SimdisError
 from simdis.service.analyzer import Analyzer
-from simdis.service.broker import Broker
+from simdis.service.broker import ROOT, Broker
 from simdis.service.mqtt import Publisher
 from simdis.service.network import LOOPBACK
 from simdis.service.program import Program
@@ -40,6 +40,7 @@ def serving(program: Program, folder: str | Path | None = None) -> Iterator[Anal
                 log.warning(
                     "The broker's password crosses the network unencrypted: set 'mqtt.tls'."
                 )
+            log.info("MQTT broker %s, under %s/%s/", broker.address, ROOT, file.name)
             parts.enter_context(Publisher(analyzer, file.mqtt, broker))
         analyzer.start()
         parts.callback(analyzer.close)  # first of all, so that its last result is still published

@@ -112,7 +112,7 @@ class Supervisor:
                 self._controls.fulfil(cycle.role, cycle.method)
         self._on_change()
         self.cycle.close()
-        log.info("Run %d (%s): %s. %s", run.id, cycle.name, conclusion.outcome, said)
+        log.info("%s", f"Run {run.id} ({cycle.name}): {conclusion.outcome}. {said}".strip())
         self._prune()
 
     def _publish(self, cycle: StoredCycle, run: Run, stored: StoredResult) -> str:

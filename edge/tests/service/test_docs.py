@@ -1,0 +1,114 @@
+"""The manual's tables, held to the code."""
+
+import re
+from dataclasses import fields
+from pathlib import Path
+from types import SimpleNamespace
+from typing import get_args
+
+import pytest
+
+from simdis.service import registers, settings, status
+from simdis.service.alarms import ALARMS
+from simdis.service.commands import COMMANDS, Command, Reply
+from simdis.service.conclusion import result_message
+from simdis.service.live import LiveTrace
+from simdis.service.mqtt import STATUS_EVERY_S, STATUS_EXPIRES_S, TOPICS
+from simdis.service.quality import Grade
+from simdis.service.recipes import SET_UP_ROLES
+
+DOCS = Path(__file__).parents[3] / "docs"
+
+
+def section(page, heading):
+    text = (DOCS / page).read_text()
+    return re.search(rf"(?ms)^#+ {re.escape(heading)}\n(.*?)(?=^#+ |\Z)", text)[1]
+
+
+def rows(page, heading):
+    lines = [line for line in section(page, heading).splitlines() if line.startswith("|")]
+    return [[cell.strip() for cell in line.strip("|").split("|")] for line in lines[2:]]
+
+
+def names(page, heading):
+    return {name for row in rows(page, heading) for name in re.findall(r"`(\w+)`", row[0])}
+
+
+def test_topics():
+    documented = {
+        topic.strip("`"): (int(qos), retained == "yes")
+        for topic, qos, retained, _ in rows("mqtt.md", "Topics")
+    }
+    assert documented == TOPICS
+    timing = f"every {STATUS_EVERY_S:g} s. It expires after {STATUS_EXPIRES_S} s"
+    assert timing in section("mqtt.md", "Status")
+
+
+@pytest.mark.parametrize(
+    ("heading", "kind"),
+    [
+        ("Status", status.Status),
+        ("Run", status.PlannedRun),
+        ("Link", status.Link),
+        ("Alarm", status.Alarm),
+        ("Stream", status.StreamStatus),
+        ("Slices", LiveTrace),
+    ],
+)
+def test_payloads(heading, kind):
+    assert names("mqtt.md", heading) == {field.name for field in fields(kind)}
+
+
+def test_the_keys_that_a_result_adds():
+    sample = SimpleNamespace(injected_at="")
+    result = SimpleNamespace(inputs={"sample": sample}, checks=(), to_dict=dict)
+    run = SimpleNamespace(id=1, emulated=True, declared=SimpleNamespace(stream=""))
+    added = result_message("", run, SimpleNamespace(id=1, result=result), Grade("good"))
+    assert names("mqtt.md", "Result") == {*added, "age_s"}
+
+
+def test_commands_and_stages():
+    assert names("online-analyzer.md", "Commands") == set(COMMANDS)
+    assert names("online-analyzer.md", "The cycle") == set(get_args(status.Stage))
+    assert names("mqtt.md", "Commands") == set(Command.model_fields)
+    assert names("mqtt.md", "Reply") == {"id", "command", *Reply(True, "").to_dict()}
+
+
+def test_alarms_and_their_bits():
+    documented = [row[:3] for row in rows("online-analyzer.md", "Alarms")]
+    assert documented == [
+        [f"`{name}`", str(bit), f"`{state}`"] for bit, (name, state) in enumerate(ALARMS.items())
+    ]
+
+
+def test_the_register_map():
+    codes = {}
+    for heading, block in (("Analyzer", registers.ANALYZER), ("Stream", registers.STREAM)):
+        table = rows("modbus.md", heading)
+        assert [row[:3] for row in table] == [
+            [str(one.address), f"`{one.name}`", one.kind] for one in block
+        ]
+        codes |= {row[1].strip("`"): re.findall(r"(\d) `(\w+)`", row[3]) for row in table}
+    for name, words in {
+        "state": registers.STATES,
+        "mode": registers.MODES,
+        "stage": registers.STAGES,
+        "quality": registers.QUALITIES,
+        "unit": registers.UNITS,
+    }.items():
+        assert codes[name] == [(str(code), word) for code, word in enumerate(words)]
+
+
+def test_settings_keys():
+    tables = {"cycle", "analysis", "streams", "mqtt", "modbus", "http", "store", *SET_UP_ROLES}
+    assert names("settings.md", "Top level") | tables == set(settings.SettingsFile.model_fields)
+    for heading, models in {
+        "`[cycle]`": [settings.CycleTable],
+        "`[streams.NAME]`": [settings.StreamTable],
+        "Set-up runs": [settings.ValidationTable, settings.QcTable],
+        "`[mqtt]`": [settings.MqttTable],
+        "`[modbus]`": [settings.ModbusTable],
+        "`[store]`": [settings.StoreTable],
+    }.items():
+        keys = {key for model in models for key in model.model_fields}
+        assert names("settings.md", heading) == keys

@@ -1,0 +1,114 @@
+"""A broker that goes away, wants TLS and a password, or brings commands."""
+
+import subprocess
+
+import pytest
+
+from hil_tests.online.mosquitto import HOST, Mosquitto, wait_for
+from hil_tests.online.plant import Plant, active
+
+PASSWORD = "correct horse"
+
+
+def delivered(subscriber):
+    """QoS 1 may bring a result twice; its id tells."""
+    return list(dict.fromkeys(result["id"] for result in subscriber.heard("result")))
+
+
+def test_results_wait_for_the_broker_and_arrive_in_order(plant, subscriber, mosquitto):
+    plant.start()
+    subscriber.wait("result")
+    mosquitto.stop()
+    before = len(plant.result_ids())
+    wait_for(lambda: len(plant.result_ids()) >= before + 4)
+    assert "Alarm broker_lost" in plant.log
+    with plant.store() as store:
+        assert store.outbox.count() >= 4
+
+    mosquitto.start()
+    subscriber.next("status", lambda status: status["alarms"] and not active(status))
+    plant.hold(subscriber)
+    wait_for(lambda: len(delivered(subscriber)) == len(plant.result_ids()))
+    assert delivered(subscriber) == plant.result_ids()
+    assert {result["quality"] for result in subscriber.heard("result")} == {"good"}
+    with plant.store() as store:
+        wait_for(lambda: store.outbox.count() == 0)
+
+
+@pytest.fixture
+def secure(program, tmp_path):
+    """A broker on which `analyzer` may write, and `reader` may not."""
+    certificate, key, passwords, rights = (tmp_path / n for n in ("ca.pem", "key.pem", "pw", "acl"))
+    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=broker"
+    files = ["-addext", f"subjectAltName=IP:{HOST}", "-keyout", key, "-out", certificate]
+    subprocess.run([program("openssl"), *request.split(), *files], check=True, capture_output=True)
+    passwords.touch(0o600)
+    for user in ("analyzer", "reader"):
+        subprocess.run([program("mosquitto_passwd"), "-b", passwords, user, PASSWORD], check=True)
+    rights.write_text("user analyzer\ntopic simdis/#\nuser reader\ntopic read simdis/#\n")
+    lines = [f"certfile {certificate}", f"keyfile {key}", f"password_file {passwords}"]
+    with Mosquitto(program, tmp_path, [*lines, f"acl_file {rights}"]) as broker:
+        yield broker
+
+
+def test_tls_and_passwords_and_no_result_lost_to_a_refusal(secure, tmp_path, simdis):
+    subscriber = secure.subscribe()
+    (tmp_path / "secret").write_text(PASSWORD + "\n")
+    login = {"broker": f"{HOST}:{secure.secure_port}", "ca_file": "ca.pem", "username": "analyzer"}
+    with Plant(tmp_path, secure) as plant:
+        plant.settings["mqtt"] = login | {"password_env": "MQTT_PASSWORD"}
+        plant.start(MQTT_PASSWORD="wrong pony")
+        plant.wait_for_log("refused the connection .*: check the user name and the password")
+        wait_for(lambda: len(plant.result_ids()) >= 2)
+        plant.stop()
+
+        plant.settings["mqtt"] = login | {"username": "reader", "password_file": "secret"}
+        plant.start()
+        plant.wait_for_log(r"refuses messages \(not authorized\)")
+        plant.stop()
+        assert subscriber.heard("result") == []
+
+        plant.settings["mqtt"] = login | {"password_file": "secret"}
+        waiting = plant.result_ids()
+        plant.start()
+        wait_for(lambda: len(delivered(subscriber)) >= len(waiting))
+        assert delivered(subscriber)[: len(waiting)] == waiting
+        reply = plant.command(subscriber, "stop")
+        assert (reply["accepted"], "Remote commands are off" in reply["reason"]) == (False, True)
+        assert "unit-1" in simdis("fleet", plant.path, "--wait", 3).stdout
+        plant.stop()
+        assert PASSWORD not in plant.log
+        assert "pony" not in plant.log
+
+        plant.settings["mqtt"] = {"broker": login["broker"], "tls": True}
+        assert "is not trusted" in simdis("fleet", plant.write_settings()).stderr
+        assert "check the port and the TLS" in simdis("fleet", "--mqtt", login["broker"]).stderr
+
+
+def test_a_retained_repeated_or_expired_command_does_not_run(plant, subscriber, mosquitto):
+    def refusal(name, **keys):
+        reply = plant.command(subscriber, name, **keys)
+        assert not reply["accepted"]
+        return reply["reason"]
+
+    plant.start()
+    subscriber.wait("status")
+    plant.hold(subscriber)
+    assert plant.command(subscriber, "blank", id="once")["accepted"]
+    subscriber.wait("status", lambda s: s["mode"] == "held" and s["stage"] == "recording")
+    assert "come before" in refusal("blank", id="once")
+    assert "expired" in refusal("start", expires_at="2020-01-01T00:00:00Z")
+    assert "id of its own" in refusal("start", id=None)
+    assert "no such command" in refusal("explode")
+    assert "'mehtod' is not" in refusal("blank", mehtod="D2887")
+    mosquitto.publish(plant.topic("command"), {"id": "kept", "command": "start"}, retain=True)
+    assert "retained" in subscriber.wait("reply", lambda reply: reply["id"] == "kept")["reason"]
+    wait_for(lambda: mosquitto.retained(plant.topic("status"))["stage"] == "idle")
+    plant.stop()
+
+    cycles, replies = plant.cycles(), len(subscriber.heard("reply"))
+    plant.start()
+    assert not subscriber.wait("reply", after=replies)["accepted"]
+    assert "come before" in refusal("blank", id="once")
+    status = subscriber.next("status")
+    assert (status["mode"], status["queue"], plant.cycles()) == ("held", [], cycles)

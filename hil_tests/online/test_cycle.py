@@ -1,0 +1,268 @@
+"""The cycle's other ways: delays, commands, schedules and methods, with no broker."""
+
+import math
+import threading
+from contextlib import contextmanager
+
+import pytest
+
+from hil_tests.online.mosquitto import wait_for
+from hil_tests.online.plant import SHORT, Plant, active, is_well, qualities
+from simdis.errors import SimdisError
+from simdis.service import clock, snapshot, supervisor
+from simdis.service.analyzer import Analyzer
+from simdis.service.program import Program
+from simdis.store import Outbox, StoreError
+from simdis_tools.emulator import Fault
+from simdis_tools.emulator.chromatograph import sequence
+
+
+@pytest.fixture
+def plant(tmp_path):
+    with Plant(tmp_path) as made:
+        yield made
+
+
+@contextmanager
+def running(plant):
+    with Analyzer(Program.of(plant.settings)) as analyzer:
+        analyzer.start()
+        yield analyzer
+
+
+def until(analyzer, holds):
+    def status():
+        return analyzer.status().to_dict()
+
+    return wait_for(lambda: holds(now := status()) and now, lambda: str(status()))
+
+
+def order(analyzer, name, /, **keys):
+    reply = analyzer.command({"command": name, **keys}, "test")
+    assert reply.accepted, reply.reason
+
+
+def hold(analyzer):
+    order(analyzer, "hold")
+    return until(analyzer, lambda status: status["stage"] == "idle")
+
+
+def run_once(analyzer, name):
+    """In a held analyzer."""
+    before = analyzer.status().latest_run_id
+    order(analyzer, name)
+    return until(analyzer, lambda s: s["latest_run_id"] != before and s["stage"] == "idle")
+
+
+def test_a_chromatograph_that_is_not_ready_or_does_not_start(plant):
+    plant.settings["cycle"] |= {"ready_timeout": "0.5s", "start_timeout": "2s"}
+    plant.board.inject(Fault("not-ready", duration_s=math.inf))
+    plant.board.schedule(Fault("no-start", run=1))
+    with running(plant) as analyzer:
+        status = until(analyzer, lambda status: "no_start" in active(status))
+        assert "not been ready" in status["alarms"][0]["message"]
+        assert plant.board.starts == 0
+        plant.board.clear_faults()
+        until(analyzer, lambda status: status["latest_run_id"] and not active(status))
+    missed, blank = plant.cycles()[:2]
+    assert (missed.outcome, missed.cause[:13]) == ("no_start", "No start came")
+    assert (blank.role, blank.outcome) == ("blank", "accepted")
+
+
+def test_following_the_chromatographs_own_start_and_aborting(tmp_path):
+    with Plant(tmp_path, speed=1) as plant:
+        plant.settings["cycle"] |= {"start": "follow", "start_timeout": "0.2s"}
+        with running(plant) as analyzer:
+            status = until(analyzer, lambda status: "no_start" in active(status))
+            assert (status["stage"], plant.board.starts) == ("armed", 0)
+            hold(analyzer)
+            order(analyzer, "start")
+            until(analyzer, lambda status: status["stage"] == "armed")
+            plant.board.press_start()
+            until(analyzer, lambda status: status["stage"] == "recording" and not active(status))
+            wait_for(analyzer.live)
+            order(analyzer, "abort")
+            assert until(analyzer, lambda status: status["stage"] == "idle")["mode"] == "held"
+        assert [cycle.outcome for cycle in plant.cycles()] == ["aborted", "aborted"]
+
+
+def test_a_purge_starts_again_after_the_board_has_reset(plant):
+    plant.settings["blank"] = {"valve": 4, "purge": 60}
+    del plant.settings["validation"]
+    with running(plant) as analyzer:
+        until(analyzer, lambda status: 0 < (status["remaining_s"] or 0) < 3599)
+        assert plant.board.streams == (4,)
+        plant.board.reset()
+        until(analyzer, lambda status: status["link"]["board_resets"] and status["remaining_s"])
+        until(analyzer, lambda status: status["remaining_s"] > 3599)
+        assert (plant.board.streams, plant.board.starts) == ((4,), 0)
+    assert plant.board.streams == ()
+
+
+def test_no_doubtful_value_looks_good(plant, monkeypatch):
+    plant.settings["cycle"]["retry"] = 60
+    with running(plant) as analyzer:
+        until(analyzer, is_well)
+
+        plant.materials[1,] = "blank"  # an empty sample line
+        status = until(analyzer, lambda status: "sample_failed" in active(status))
+        assert qualities(status) == ["bad", "good"]
+        plant.materials[1,] = "diesel"
+        plant.board.schedule(Fault("saturation", at_s=50))
+        until(analyzer, lambda status: "saturation" in active(status))
+        plant.board.schedule()
+        until(analyzer, is_well)
+        hold(analyzer)
+
+        plant.materials[()] = "diesel"
+        status = run_once(analyzer, "blank")
+        assert (active(status), qualities(status)) == ({"blank_rejected"}, ["uncertain"] * 2)
+        plant.materials[()] = "blank"
+        assert qualities(run_once(analyzer, "blank")) == ["good"] * 2
+
+        plant.materials[4,] = "diesel"
+        status = run_once(analyzer, "validation")
+        assert (active(status), qualities(status)) == ({"reference_failed"}, ["bad"] * 2)
+        plant.materials[4,] = "rgo2"
+        status = run_once(analyzer, "validation")
+        assert (active(status), qualities(status)) == (set(), ["bad"] * 2)
+        order(analyzer, "start")
+        until(analyzer, is_well)
+        hold(analyzer)
+
+        with monkeypatch.context() as patch:
+            later_s = clock.uptime_s() + 50 * 3600
+            patch.setattr(clock, "uptime_s", lambda: later_s)
+            assert qualities(analyzer.status().to_dict()) == ["bad"] * 2
+            until(analyzer, lambda status: active(status) == {"blank_stale", "calibration_stale"})
+        until(analyzer, lambda status: qualities(status) == ["good"] * 2)
+
+        with monkeypatch.context() as patch:
+            released = threading.Event()
+            patch.setattr(snapshot, "STALLED_S", 1)
+            patch.setattr(supervisor.Supervisor, "turn", lambda _: released.wait())
+            status = until(analyzer, lambda status: "cycle_stalled" in active(status))
+            assert (status["state"], qualities(status)) == ("failure", ["bad"] * 2)
+        released.set()
+
+    def restored():
+        with Analyzer(Program.of(plant.settings)) as analyzer:
+            return qualities(analyzer.status().to_dict())
+
+    assert restored() == ["good", "good"]
+    plant.settings["streams"]["diesel"]["cuts"] = [300]
+    assert restored() == ["uncertain", "good"]
+    monkeypatch.setattr(clock, "BOOT", "the next boot")
+    assert restored() == ["uncertain", "uncertain"]
+
+
+def test_a_cycle_that_breaks_down_is_a_failure_at_once(plant, monkeypatch):
+    monkeypatch.setattr(supervisor.Supervisor, "turn", lambda _: 1 / 0)
+    with running(plant) as analyzer:
+        wait_for(lambda: analyzer.silent_s == math.inf)
+        status = analyzer.status()
+        assert (status.state, status.alarms[0].name) == ("failure", "cycle_stalled")
+
+
+def test_schedules_a_full_disk_and_retention(plant, monkeypatch):
+    add, refusals = Outbox.add, [StoreError("The disk is full.")]
+
+    def add_unless_full(*arguments):
+        if refusals:
+            raise refusals[0]
+        add(*arguments)
+
+    monkeypatch.setattr(Outbox, "add", add_unless_full)
+    plant.settings["mqtt"] = {}  # so that results are queued; nothing here connects
+    plant.settings["blank"]["every_h"] = 1e-6
+    plant.settings["calibration"]["every_samples"] = 2
+    plant.settings["store"] = {"keep_slices_days": 1e-6, "low_disk_mb": 1e9}
+    with running(plant) as analyzer:
+        until(analyzer, lambda status: active(status) == {"store_fault", "low_disk"})
+        assert plant.result_ids() == []
+        refusals.clear()
+        wait_for(lambda: len(plant.result_ids()) >= 3)
+        hold(analyzer)
+    assert [cycle.name for cycle in plant.cycles()][:10] == [
+        *("blank", "calibration", "rgo2", "diesel", "blank", "jet"),
+        *("blank", "calibration", "rgo2", "diesel"),
+    ]
+    with plant.store() as store:
+        assert store.outbox.count() == len(plant.result_ids())
+        assert [store.runs.get(run_id).pruned for run_id in (1, 2, 3, 4)] == [0, 0, 0, 1]
+        assert len(store.results.revisions(4)) == 1
+
+
+def test_qc_out_of_control(plant):
+    del plant.settings["validation"]
+    plant.settings["qc"] = {"valve": 4, "baseline": 2}
+    with running(plant) as analyzer:
+        until(analyzer, is_well)
+        hold(analyzer)
+        assert not active(run_once(analyzer, "qc"))
+        plant.shift_retention(1)
+        status = run_once(analyzer, "qc")
+    assert (active(status), qualities(status)) == ({"qc_out_of_control"}, ["uncertain"] * 2)
+
+
+@pytest.mark.parametrize("method", ["D7807", pytest.param("D7169", marks=pytest.mark.campaign)])
+def test_a_stream_with_a_standard(tmp_path, method):
+    runs = sequence(method)
+    amounts = {key: value for key, value in runs.amounts.to_dict().items() if value}
+    of_standard = {key: amounts.pop(key) for key in list(amounts) if key.startswith("standard_")}
+    board = {"channels": [{}] * len(runs.chromatograph.channels)}
+    with Plant(tmp_path, runs=runs, board=board) as plant:
+        for valve, role in enumerate(("blank", "sample", "standard", "calibration")):
+            plant.materials[(valve,) if valve else ()] = runs.runs[role]
+        del plant.settings["validation"]
+        stream = {"valve": 1, "method": method, "amounts": amounts}
+        if final_s := runs.settings.final_elution_s:
+            stream |= {"final_elution": f"{final_s}s", "solvent_end": 1, "quench": "18s:30s"}
+        plant.settings["streams"] = {"feed": stream}
+        plant.settings["standard"] = {"valve": 2, "amounts": of_standard}
+        with running(plant) as analyzer:
+            (found,) = until(analyzer, lambda status: status["streams"][0]["count"])["streams"]
+    truth = runs.chromatograph.inject(runs.runs["sample"]).truth
+    assert (found["quality"], found["reason"]) == ("good", "")
+    if method == "D7169":
+        assert found["values"]["recovery"] == pytest.approx(truth.recovery_percent, abs=0.3)
+        assert found["values"]["FBP"] is None
+    else:
+        assert found["values"]["sulfur"] == pytest.approx(truth.sulfur_mg_kg, rel=0.02)
+
+
+def test_a_bench_with_nothing_but_a_port(plant):
+    plant.settings = {key: plant.settings[key] for key in ("name", "port", "data", "store")}
+    with running(plant) as analyzer:
+        status = analyzer.status()
+        assert (status.state, status.commands) == ("normal", ("arm",))
+        assert (
+            "needs 'reference'"
+            in analyzer.command({"command": "arm", "role": "reference"}, "test").reason
+        )
+        runs = {"blank": "blank", "calibration": "paraffins", "sample": "diesel"}
+        for number, (role, material) in enumerate(runs.items(), 1):
+            plant.materials[()] = material
+            until(analyzer, lambda status: status["link"]["ready"] and plant.board.ready)
+            order(analyzer, "arm", name=material, role=role, rate_hz=20, settings={"unit": "F"})
+            order(analyzer, "start_run")
+            until(analyzer, lambda status, n=number: status["latest_run_id"] == n)
+        order(analyzer, "arm", amounts={"sample_mass_g": 0.2})
+        order(analyzer, "stop_run")
+        until(analyzer, lambda status: status["stage"] == "idle")
+    assert [c.outcome for c in plant.cycles()] == ["accepted", "accepted", "result", "aborted"]
+    with plant.store() as store:
+        t50_f = store.results.latest(3).result.temperature(50)
+    truth_c = SHORT.chromatograph.inject("diesel").truth.distribution[50]
+    assert t50_f == pytest.approx(truth_c * 1.8 + 32, abs=1)
+
+
+def test_settings_that_the_board_cannot_serve_are_refused_at_start(plant):
+    plant.settings["calibration"]["valve"] = 5
+    with pytest.raises(SimdisError, match=r"'calibration\.valve' must be at most 4"):
+        Analyzer(Program.of(plant.settings))
+    plant.settings["calibration"]["valve"] = 3
+    plant.settings["port"] = str(plant.folder / "no-such-port")
+    with running(plant) as analyzer:
+        status = until(analyzer, lambda status: "board_lost" in active(status))
+    assert "no such port" in status["alarms"][0]["message"]
