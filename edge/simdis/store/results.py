@@ -90,7 +90,11 @@ class Results:
     def latest(self, run_id: int) -> StoredResult | None:
         return next(iter(self.revisions(run_id, limit=1)), None)
 
-    def find(
+    def find(self, **filters: Any) -> list[StoredResult]:
+        """The results whose ids `ids` gives."""
+        return [self.get(result_id) for result_id in self.ids(**filters)]
+
+    def ids(
         self,
         *,
         name: str | None = None,
@@ -101,7 +105,7 @@ class Results:
         since: datetime | None = None,
         until: datetime | None = None,
         limit: int = 50,
-    ) -> list[StoredResult]:
+    ) -> list[int]:
         """The latest revision for each run that matches, last stored run first."""
         clause, values = where(
             {
@@ -114,11 +118,9 @@ class Results:
                 "injected_unix_s < ?": unix_s(until),
             }
         )
-        sql = f"""SELECT * FROM results WHERE id IN (
-            SELECT (SELECT max(id) FROM results WHERE run_id = runs.id) AS latest
-            FROM runs {clause} AND latest IS NOT NULL ORDER BY id DESC LIMIT ?
-        ) ORDER BY run_id DESC"""
-        return [_stored(row) for row in self._database.query(sql, [*values, limit])]
+        sql = f"""SELECT (SELECT max(id) FROM results WHERE run_id = runs.id) AS latest
+            FROM runs {clause} AND latest IS NOT NULL ORDER BY id DESC LIMIT ?"""
+        return [row["latest"] for row in self._database.query(sql, [*values, limit])]
 
 
 def _stored(row: sqlite3.Row) -> StoredResult:

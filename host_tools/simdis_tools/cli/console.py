@@ -1,14 +1,16 @@
 """`simdis console`."""
 
 import signal
-import threading
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from simdis.errors import SimdisError
 from simdis.method_file import read_method_file
-from simdis.store import Store
+from simdis.store import default_folder
 from simdis_tools.cli import options
 
 
@@ -33,13 +35,12 @@ def console(
     upload_limit_mb: Annotated[
         float, typer.Option(metavar="MB", help="The largest file that may be uploaded.")
     ] = 50,
-    certificate_file: Annotated[Path | None, _file("Serve HTTPS, with this PEM file.")] = None,
+    cert_file: Annotated[Path | None, _file("Serve HTTPS, with this PEM file.")] = None,
     key_file: Annotated[Path | None, _file("The certificate's key.")] = None,
 ) -> None:
     """Serve the web console on a store, with no board."""
     from pydantic import ValidationError
 
-    from simdis.errors import SimdisError
     from simdis.service.web import Console, WebSettings
 
     try:
@@ -49,7 +50,7 @@ def console(
             token_file=token_file,
             host_names=tuple(host_name or ()),
             upload_limit_mb=upload_limit_mb,
-            certificate_file=certificate_file,
+            cert_file=cert_file,
             key_file=key_file,
         )
     except ValidationError as error:
@@ -59,10 +60,9 @@ def console(
         cause = first["msg"].removeprefix("Value error, ").rstrip(".")
         raise SimdisError(f"--{flag}: {cause}.") from None
     methods = [read_method_file(path) for path in method_file or ()]
-    stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
-    with Store(data) as store, Console(store.folder, settings, methods=methods) as served:
-        print(f"The console for {store.folder} is at {served.url} (Ctrl-C stops it).", flush=True)
-        while not stop.wait(1):  # Windows does not interrupt a wait that has no end
-            pass
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    folder = data.expanduser() if data else default_folder()
+    with Console(folder, settings, methods=methods) as served, suppress(KeyboardInterrupt):
+        print(f"The console for {folder} is at {served.url} (Ctrl-C stops it).", flush=True)
+        while True:
+            time.sleep(3600)

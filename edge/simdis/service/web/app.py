@@ -1,6 +1,7 @@
 """The routes, which docs/http-api.md describes, and how a refusal is answered."""
 
 import mimetypes
+import re
 from collections.abc import Awaitable, Callable
 from functools import partial
 from importlib.metadata import distribution
@@ -30,6 +31,10 @@ from simdis.service.web.guards import Guards
 from simdis.store import NotFoundError, StoreError
 
 _ASSETS = Path(__file__).parent / "assets"
+# Refusals name the command line's flags, for which the pages have fields.
+_FLAG_ADVICE = re.compile(
+    r" with (--(blank|calibration|standard|reference)\b|`simdis runs declare`)"
+)
 
 Endpoint = Callable[[Site, Request], Awaitable[Response]]
 
@@ -110,7 +115,7 @@ async def _refuse(request: Request, error: Exception) -> Response:
             sentence = f"There is no route {request.method} {request.scope['path'][:100]}."
     elif isinstance(error, SimdisError):
         statuses = {NotFoundError: 404, StoreError: 503}
-        status, sentence = statuses.get(type(error), 422), str(error)
+        status, sentence = statuses.get(type(error), 422), _FLAG_ADVICE.sub("", str(error))
     elif isinstance(error, ClientDisconnect):
         status, sentence = 400, "The request broke off."
     return JSONResponse({"error": sentence}, status, headers)

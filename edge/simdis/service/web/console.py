@@ -4,6 +4,7 @@ import os
 import socket
 import threading
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -11,6 +12,7 @@ from simdis.errors import SimdisError
 from simdis.methods import Settings
 from simdis.service.network import Address
 from simdis.service.web.settings import WebSettings
+from simdis.store import Store
 
 if TYPE_CHECKING:
     from simdis.service.analyzer import Analyzer
@@ -37,13 +39,17 @@ class Console:
 
         site = Site(Path(store_folder), settings, Access(settings), analyzer, methods)
         self._server = Server(build_app(site), settings)
-        self._socket = _listen(settings.address)
+        with ExitStack() as held:
+            # Held open, so that a call's own connection never has to set up or fold in the log.
+            held.enter_context(Store(store_folder))
+            self._socket = held.enter_context(_listen(settings.address))
+            self._held = held.pop_all()
         self._thread = threading.Thread(
             target=self._server.run, args=[[self._socket]], name="console", daemon=True
         )
         host = settings.address.host
         shown = socket.gethostname() if host in ("0.0.0.0", "::") else host
-        scheme = "https" if settings.certificate_file else "http"
+        scheme = "https" if settings.cert_file else "http"
         self.url = f"{scheme}://{Address(shown, self._socket.getsockname()[1])}"
 
     def __enter__(self) -> Self:
@@ -53,7 +59,7 @@ class Console:
     def __exit__(self, *_: object) -> None:
         self._server.should_exit = True
         self._thread.join()
-        self._socket.close()
+        self._held.close()
 
 
 def _listen(address: Address) -> socket.socket:
@@ -61,7 +67,9 @@ def _listen(address: Address) -> socket.socket:
     try:
         listener = socket.create_server(address, family=family)
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "the name is unknown"
+        cause = (
+            os.strerror(error.errno) if error.errno and error.errno > 0 else "the name is unknown"
+        )
         raise SimdisError(
             f"The console cannot listen on {address} ({cause.lower()}): choose another address "
             "with --http or 'http.listen'."

@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+from typing import Any
 
 import uvicorn
 from starlette.types import ASGIApp
@@ -10,17 +11,20 @@ from simdis.errors import SimdisError
 from simdis.service.web.settings import WebSettings
 
 _GRACE_S = 0.5
+# Well below the usual limit of 1024 open files, which the board and the store share.
+_MOST_CONNECTIONS = 200
 
 
 class Server(uvicorn.Server):
     def __init__(self, app: ASGIApp, settings: WebSettings) -> None:
-        if settings.key_file and not settings.certificate_file:
-            raise SimdisError("'http.key_file' needs 'http.certificate_file' too.")
+        if settings.key_file and not settings.cert_file:
+            raise SimdisError("'http.key_file' needs 'http.cert_file' too.")
         config = uvicorn.Config(
             app,
             loop="asyncio",
             http="h11",
             ws="none",
+            backlog=64,
             lifespan="off",
             log_config=None,
             log_level="error",
@@ -28,17 +32,27 @@ class Server(uvicorn.Server):
             proxy_headers=False,
             server_header=False,
             timeout_graceful_shutdown=2,
-            ssl_certfile=settings.certificate_file,
+            ssl_certfile=settings.cert_file,
             ssl_keyfile=settings.key_file,
         )
         try:
             config.load()
         except OSError as error:
             raise SimdisError(
-                f"'http.certificate_file' and 'http.key_file' must be a PEM certificate and its "
+                f"'http.cert_file' and 'http.key_file' must be a PEM certificate and its "
                 f"key, with no passphrase ({error.strerror})."
             ) from None
         super().__init__(config)
+        self._by_age: list[Any] = []
+
+    async def on_tick(self, counter: int) -> bool:
+        """Stalled clients never leave by themselves, so the oldest make room."""
+        connections = self.server_state.connections
+        self._by_age = [one for one in self._by_age if one in connections]
+        self._by_age += connections.difference(self._by_age)
+        for connection in self._by_age[:-_MOST_CONNECTIONS]:
+            connection.transport.abort()
+        return await super().on_tick(counter)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         """Answers under way get a moment. A stalled client is not waited for."""

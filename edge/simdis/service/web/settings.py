@@ -23,7 +23,7 @@ class WebSettings(BaseModel):
     token_env: str | None = None
     host_names: tuple[str, ...] = ()
     upload_limit_mb: float = Field(50, gt=0, le=500)
-    certificate_file: Path | None = None
+    cert_file: Path | None = None
     key_file: Path | None = None
 
     @field_validator("listen")

@@ -1,5 +1,6 @@
 """The analyzer now: its status, its log and its commands."""
 
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
@@ -7,9 +8,10 @@ from pydantic import Field, RootModel
 from starlette.exceptions import HTTPException
 
 from simdis.methods import METHODS, REFERENCE_OILS
+from simdis.service.status import Status
 from simdis.service.web.api.views import run_with_summary
 from simdis.service.web.call import Call, Input, Json
-from simdis.store import ROLES, Run, Store
+from simdis.store import ROLES, NotFoundError, Run, Store
 from simdis.store.cycles import Outcome
 from simdis.version import VERSION
 
@@ -34,11 +36,12 @@ def about(call: Call) -> Json:
 def status(call: Call) -> Json:
     analyzer, store = call.site.analyzer, call.store
     now = datetime.now(UTC)
+    state = analyzer.status() if analyzer else None
     latest = _latest_analyzed(store, own_only=analyzer is not None)
     return {
         "time": now.isoformat(timespec="seconds"),
-        "analyzer": analyzer.status().to_dict() if analyzer else None,
-        "recent": [run.to_dict() for run in store.runs.find(limit=_RECENT)],
+        "analyzer": state.to_dict() if state else None,
+        "recent": [run.to_dict() for run in _recent(store, state)],
         "latest": latest and {**run_with_summary(store, latest), "age_s": _age_s(latest, now)},
     }
 
@@ -57,6 +60,16 @@ def command(call: Call) -> Json:
     if not reply.accepted:
         raise HTTPException(409, reply.reason)
     return reply.to_dict()
+
+
+def _recent(store: Store, state: Status | None) -> list[Run]:
+    """The analyzer's own stay among them, however many files have been uploaded since."""
+    runs = {run.id: run for run in store.runs.find(limit=_RECENT)}
+    for run_id in (state.run.id if state.run else None, state.latest_run_id) if state else ():
+        if run_id and run_id not in runs:
+            with suppress(NotFoundError):  # it was withdrawn before it started
+                runs[run_id] = store.runs.get(run_id)
+    return list(runs.values())
 
 
 def _latest_analyzed(store: Store, own_only: bool) -> Run | None:

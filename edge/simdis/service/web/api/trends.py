@@ -1,15 +1,14 @@
 """A stream's results over time, and a QC material's control chart."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
 from simdis import laboratory
 from simdis.errors import SimdisError
-from simdis.methods import Settings, measured
+from simdis.methods import ProductLimit, measured
 from simdis.methods.product_limit import find_quantity
-from simdis.result import Result
 from simdis.service.quality import failures, off_spec
 from simdis.service.web.api.inputs import MethodName, Moment
 from simdis.service.web.api.views import is_emulated
@@ -40,6 +39,17 @@ class _Chart(Input):
     baseline: int | None = Field(None, ge=2, le=2000)
 
 
+class _Row(NamedTuple):
+    standing: Json
+    readings: dict[str, tuple[float | None, str]]
+    limits: list[Json]
+
+    @classmethod
+    def of(cls, stored: StoredResult, quantities: list[str]) -> "_Row":
+        readings = {quantity: measured(stored.result, quantity) for quantity in quantities}
+        return cls(_standing(stored), readings, stored.result.settings["limits"])
+
+
 def subjects(call: Call) -> Json:
     """What there is to chart, the most recent first."""
 
@@ -54,13 +64,15 @@ def trend(call: Call) -> Json:
     """A result with no injection time has no place on a time axis, and is only counted."""
     search = dict(call.query(_Trend))
     quantities = list(dict.fromkeys(map(find_quantity, search.pop("quantities").split(","))))
-    found = call.store.results.find(role="sample", **search)
-    dated = sorted((one for one in found if _injected_at(one)), key=_unix_s)
-    results = [stored.result for stored in dated]
+    ids = call.store.results.ids(role="sample", **search)
+    # One at a time, since thousands of whole results would fill a small computer's memory.
+    found = map(call.store.results.get, ids)
+    rows = [_Row.of(stored, quantities) for stored in found if _injected_at(stored)]
+    rows.sort(key=lambda row: (row.standing["injected_unix_s"], row.standing["run_id"]))
     return {
-        "results": [_standing(stored) for stored in dated],
-        "series": [_series(results, quantity) for quantity in quantities] if results else [],
-        "undated": len(found) - len(dated),
+        "results": [row.standing for row in rows],
+        "series": [_series(rows, quantity) for quantity in quantities] if rows else [],
+        "undated": len(ids) - len(rows),
     }
 
 
@@ -83,10 +95,6 @@ def _injected_at(stored: StoredResult) -> str:
     return stored.result.inputs["sample"].injected_at or ""
 
 
-def _unix_s(stored: StoredResult) -> float:
-    return datetime.fromisoformat(_injected_at(stored)).timestamp()
-
-
 def _standing(stored: StoredResult) -> Json:
     """A broken product limit speaks against the product, any other failure against the number."""
     result = stored.result
@@ -95,7 +103,7 @@ def _standing(stored: StoredResult) -> Json:
         "result_id": stored.id,
         "name": result.inputs["sample"].name,
         "injected_at": _injected_at(stored),
-        "injected_unix_s": _unix_s(stored),
+        "injected_unix_s": datetime.fromisoformat(_injected_at(stored)).timestamp(),
         "verdict": result.verdict,
         "failed": [check.name for check in failures(result.checks)],
         "off_spec": off_spec(result),
@@ -103,15 +111,15 @@ def _standing(stored: StoredResult) -> Json:
     }
 
 
-def _series(results: list[Result], quantity: str) -> Json:
+def _series(rows: list[_Row], quantity: str) -> Json:
     """In the unit of the latest result, and against its product limit."""
-    readings = [measured(result, quantity) for result in results]
+    readings = [row.readings[quantity] for row in rows]
     unit = readings[-1][1]
 
     def converted(value: float | None, its_unit: str) -> float | None:
         return None if value is None else _CONVERSIONS.get((its_unit, unit), float)(value)
 
-    limits = Settings.from_dict(results[-1].settings).limits
+    limits = (ProductLimit(**one) for one in rows[-1].limits)
     limit = next((one for one in limits if one.quantity == quantity), None)
     return {
         "quantity": quantity,

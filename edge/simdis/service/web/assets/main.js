@@ -43,10 +43,17 @@ async function show() {
     if (link.ariaCurrent) document.title = `${link.textContent} · simdis`;
   }
   retry = false;
+  main.ariaBusy = "true";
   try {
     about ??= await get("about");
     const query = Object.fromEntries(new URLSearchParams(search));
-    const content = await page({ id: id && encodeURIComponent(id), query, about, signal, reload: show });
+    const content = await page({
+      id: id && encodeURIComponent(id),
+      query,
+      about,
+      signal,
+      reload: show,
+    });
     if (signal.aborted) return;
     fill(main, h("div.stack", content));
     const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
@@ -56,6 +63,7 @@ async function show() {
     retry = !error.refused;
     fill(main, notice("fail", error.message));
   }
+  main.ariaBusy = null;
 }
 
 const showSigns = keepCurrent(document.querySelector("#signs"), (stale, alarms, emulated) => [
@@ -81,7 +89,11 @@ function askForPassword() {
   stopPolling = null;
   visit.abort();
   signOut.hidden = true;
-  fill(main, signInPage(() => location.reload()));
+  main.ariaBusy = null;
+  fill(
+    main,
+    signInPage(() => location.reload()),
+  );
   document.querySelector("#signs").hidden = document.querySelector("#stale").hidden = true;
   document.body.classList.remove("stale");
   main.querySelector("input").focus();
@@ -98,5 +110,9 @@ async function start() {
 
 signOut.onclick = () => send("session", {}, "DELETE").then(askForPassword);
 session.addEventListener("ended", () => stopPolling && askForPassword());
-addEventListener("hashchange", () => show().then(() => scrollTo(0, 0)));
+addEventListener("hashchange", async () => {
+  await show();
+  main.focus({ preventScroll: true });
+  scrollTo(0, 0);
+});
 start();

@@ -14,7 +14,17 @@ const TIME_TICKS = [
 function axis(label, more) {
   const line = { stroke: "#e8ecef", width: 1 };
   const values = (_, ticks) => ticks.map((tick) => significant(tick, 8));
-  return { label, values, font: FONT, labelFont: FONT, labelSize: 22, stroke: INK, grid: line, ticks: { ...line, size: 4 }, ...more };
+  return {
+    label,
+    values,
+    font: FONT,
+    labelFont: FONT,
+    labelSize: 22,
+    stroke: INK,
+    grid: line,
+    ticks: { ...line, size: 4 },
+    ...more,
+  };
 }
 
 function timeValues(_, ticks, _axis, _space, step) {
@@ -22,7 +32,8 @@ function timeValues(_, ticks, _axis, _space, step) {
   return ticks.map((tick) => text(new Date(tick * 1000)));
 }
 
-const widthOfTicks = (_, texts) => 14 + 7.5 * Math.max(5, ...(texts ?? []).map((text) => text.length));
+const widthOfTicks = (_, texts) =>
+  14 + 7.5 * Math.max(5, ...(texts ?? []).map((text) => text.length));
 
 /**
  * `series` are {label, color, dash}, and `key` is more for the legend. `paint(plot)` draws on top.
@@ -38,7 +49,9 @@ export class Chart {
   constructor(options) {
     this.options = { height: 280, top: 10, paint() {}, onView() {}, onPick() {}, ...options };
     const { title, series, key, x, y, zoom } = this.options;
-    const legend = series.filter((one) => one.label).map((one) => h("span", swatch(one), one.label));
+    const legend = series
+      .filter((one) => one.label)
+      .map((one) => h("span", swatch(one), one.label));
     const described = { role: "group", "aria-label": `${title ?? "Chart"}: ${y} against ${x}` };
     this.area = h("div.plot", { ...described, tabindex: zoom ? 0 : null });
     this.area.style.height = `${this.options.height}px`;
@@ -95,7 +108,10 @@ export class Chart {
     const visible = within(this.span);
     const focused = focus && !this.view ? within(focus) : [];
     const low = visible.reduce((a, b) => Math.min(a, b), Math.min(...include));
-    const high = (focused.length ? focused : visible).reduce((a, b) => Math.max(a, b), Math.max(...include));
+    const high = (focused.length ? focused : visible).reduce(
+      (a, b) => Math.max(a, b),
+      Math.max(...include),
+    );
     if (!Number.isFinite(low + high)) return [0, 1];
     const range = (high - low || Math.abs(high) / 50 || 1) / this.gain;
     return [low - 0.06 * range, low + 1.14 * range];
@@ -116,9 +132,17 @@ export class Chart {
       ...size,
       padding: [top, 18, 0, 0],
       legend: { show: false },
-      cursor: { y: false, points: { show: false }, drag: { x: false, y: false }, bind: { dblclick: () => null, mousedown: () => null } },
+      cursor: {
+        y: false,
+        points: { show: false },
+        drag: { x: false, y: false },
+        bind: { dblclick: () => null, mousedown: () => null },
+      },
       scales: { x: { time: !!time, range: () => this.span }, y: { range: () => this.#heights() } },
-      axes: [axis(x, time ? { values: timeValues, size: 44, space: 90 } : { size: 28, space: 70 }), axis(y, { size: widthOfTicks })],
+      axes: [
+        axis(x, time ? { values: timeValues, size: 44, space: 90 } : { size: 28, space: 70 }),
+        axis(y, { size: widthOfTicks }),
+      ],
       series: [{}, ...lines],
       hooks: { draw: [paint], setCursor: [(plot) => this.#read(plot.cursor.idx)] },
     };
@@ -128,7 +152,9 @@ export class Chart {
 
   #read(index) {
     const [x, ...ys] = this.#data.map((column) => column[index]);
-    const [xUnit, yUnit] = [this.options.x, this.options.y].map((label) => label.split(", ")[1] ?? "");
+    const [xUnit, yUnit] = [this.options.x, this.options.y].map(
+      (label) => label.split(", ")[1] ?? "",
+    );
     const y = ys.find((one) => one != null);
     const at = () => (this.options.time ? moment(x * 1000) : `${significant(x)} ${xUnit}`);
     this.readout.textContent = y == null ? "" : `${at()}: ${significant(y)} ${yUnit}`;

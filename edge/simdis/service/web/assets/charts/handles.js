@@ -9,9 +9,14 @@ export function handles(onMove) {
   let dragged = null;
 
   function make(plot, key, label) {
-    const handle = h(`div.handle.${key}`, { role: "slider", tabindex: 0, "aria-label": label }, h("span", label));
+    const handle = h(
+      `div.handle.${key}`,
+      { role: "slider", tabindex: 0, "aria-label": label },
+      h("span", label),
+    );
     const { over } = plot;
-    const place = (event) => Math.min(Math.max(event.clientX - over.getBoundingClientRect().left, 0), over.clientWidth);
+    const place = (event) =>
+      Math.min(Math.max(event.clientX - over.getBoundingClientRect().left, 0), over.clientWidth);
     let from = 0;
     handle.onpointerdown = (event) => {
       event.stopPropagation();
@@ -46,7 +51,12 @@ export function handles(onMove) {
     const { min, max } = plot.scales.x;
     for (const { key, label, x } of lines) {
       const handle = made.get(key) ?? make(plot, key, label);
-      Object.assign(handle, { ariaValueNow: x, ariaValueMin: min, ariaValueMax: max, ariaValueText: `${x.toFixed(3)} min` });
+      Object.assign(handle, {
+        ariaValueNow: x,
+        ariaValueMin: min,
+        ariaValueMax: max,
+        ariaValueText: `${x.toFixed(3)} min`,
+      });
       handle.hidden = x < min || x > max;
       if (handle !== dragged) handle.style.left = `${plot.valToPos(x, "x")}px`;
     }

@@ -1,7 +1,13 @@
 // What is drawn over a chart's lines: bands, limits, marks and labels.
 import { h } from "../parts/dom.js";
 
-export const [INK, BLUE, ORANGE, RED, GREY] = ["#1c2733", "#1f5f99", "#b8600b", "#ab1f1f", "#6f7c89"];
+export const [INK, BLUE, ORANGE, RED, GREY] = [
+  "#1c2733",
+  "#1f5f99",
+  "#b8600b",
+  "#ab1f1f",
+  "#6f7c89",
+];
 export const FONT = '12px system-ui, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 // Told apart by dash as well as by colour.
 export const STYLES = [
@@ -28,7 +34,13 @@ function painting(plot, draw) {
   pen.save();
   pen.setTransform(ratio, 0, 0, ratio, bbox.left, bbox.top);
   pen.setLineDash([]);
-  Object.assign(pen, { font: FONT, textAlign: "center", textBaseline: "bottom", fillStyle: INK, lineWidth: 1 });
+  Object.assign(pen, {
+    font: FONT,
+    textAlign: "center",
+    textBaseline: "bottom",
+    fillStyle: INK,
+    lineWidth: 1,
+  });
   const [width, height] = [bbox.width / ratio, bbox.height / ratio];
   const [x, y] = ["x", "y"].map((scale) => (value) => plot.valToPos(value, scale));
   draw({ pen, width, height, x, y });
@@ -69,7 +81,11 @@ export const marks = (plot, points) =>
       if (point.y == null || left < 0 || left > width || top < 0 || top > height) continue;
       const { color, path } = SHAPES[point.shape ?? "dot"];
       const outline = new Path2D(path);
-      Object.assign(pen, { strokeStyle: color, fillStyle: point.hollow ? "#fff" : color, lineWidth: 1.5 });
+      Object.assign(pen, {
+        strokeStyle: color,
+        fillStyle: point.hollow ? "#fff" : color,
+        lineWidth: 1.5,
+      });
       pen.translate(left, top);
       pen.fill(outline);
       pen.stroke(outline);
@@ -77,29 +93,36 @@ export const marks = (plot, points) =>
     }
   });
 
-/** Each is {x, y, text}, written above its point. One that would collide moves up. */
+/** Each is {x, y, text}, written above its point. Crowded ones wait for the chart to be zoomed. */
 export const labels = (plot, points) =>
   painting(plot, ({ pen, width, height, x, y }) => {
     const taken = [];
+    pen.strokeStyle = GREY;
     for (const point of points.filter((one) => x(one.x) >= 0 && x(one.x) <= width)) {
       const [left, half] = [x(point.x), pen.measureText(point.text).width / 2 + 1];
-      let bottom = Math.min(Math.max(y(point.y), 16), height) - 3;
-      const collides = (other) => left - half < other.right && Math.abs(bottom - other.bottom) < 12;
-      while (taken.some(collides)) bottom -= 4;
+      const apex = Math.min(Math.max(y(point.y), 16), height) - 2;
+      const isFree = (bottom) =>
+        taken.every((other) => left - half >= other.right || Math.abs(bottom - other.bottom) >= 12);
+      const bottom = [apex - 4, apex - 18].find(isFree);
+      if (bottom === undefined) continue;
       taken.push({ right: left + half, bottom });
+      pen.stroke(new Path2D(`M${left} ${apex}V${bottom}`));
       pen.fillText(point.text, left, bottom);
     }
   });
 
-/** A second scale along the top. Each tick is {x, text}; crowded ones are left out. */
+/** A scale of degrees along the top. Each tick is {x, text}; crowded ones are left out. */
 export const topScale = (plot, title, ticks) =>
   painting(plot, ({ pen, width, x }) => {
     pen.fillText(title, width / 2, -22);
     pen.strokeStyle = GREY;
+    const [low, high] = [ticks[0], ticks.at(-1)];
+    const perDegree = ticks.length > 1 ? (x(high.x) - x(low.x)) / (high.text - low.text) : 1;
+    const step = [25, 50, 100].find((degrees) => degrees * perDegree >= 45) ?? 200;
     let last = -Infinity;
-    for (const tick of ticks) {
+    for (const tick of ticks.filter((one) => one.text % step === 0)) {
       const left = x(tick.x);
-      if (left < 0 || left > width || left - last < 40) continue;
+      if (left < 0 || left > width || left - last < 30) continue;
       pen.stroke(new Path2D(`M${left} 0v-5`));
       pen.fillText(tick.text, left, -6);
       last = left;

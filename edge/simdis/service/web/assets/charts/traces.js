@@ -8,7 +8,7 @@ import { STYLES } from "./paint.js";
 
 /**
  * `sources` are {path, label, style}: one, or several to overlay. `options(index, trace)` adds to
- * a chart's options, and `scale(index)` to its scaling. Channels of one number and unit share a chart.
+ * a chart's options, and `scale(index, channel)` to its scaling. Channels of one number and unit share a chart.
  */
 export class Traces {
   element = h("div.stack");
@@ -46,7 +46,7 @@ export class Traces {
     const last = minutes(Math.max(...this.traces.map((trace) => trace.last_time_s)));
     groups.forEach((lines, index) => {
       this.charts[index] ??= this.#chart(lines, index, groups.length);
-      const { until = 0, ...scale } = this.scale(index);
+      const { until = 0, ...scale } = this.scale(index, lines[0].channel);
       const data = lines.map(({ channel, key }) => [channel.times_s.map(minutes), channel[key]]);
       this.charts[index].show(data, { whole: [first, Math.max(last, until)], ...scale });
       this.charts[index].element.dataset.thinned = lines.some(({ channel }) => channel.thinned);

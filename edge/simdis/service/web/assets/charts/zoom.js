@@ -24,11 +24,13 @@ export function zoomTools(chart) {
   ];
   chart.area.onkeydown = (event) => {
     const tool = tools.find(([, key]) => key === event.key);
-    if (!tool || event.target !== chart.area || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (!tool || event.target !== chart.area || event.ctrlKey || event.metaKey || event.altKey)
+      return;
     event.preventDefault();
     tool[3]();
   };
-  const button = ([text, , title, onclick]) => h("button", { type: "button", title, "aria-label": title, onclick }, text);
+  const button = ([text, , title, onclick]) =>
+    h("button", { type: "button", title, "aria-label": title, onclick }, text);
   return h("span.tools.end", tools.map(button));
 }
 
@@ -40,8 +42,10 @@ function showAll(chart) {
 export function dragToZoom(chart) {
   const { plot } = chart;
   const { over } = plot;
-  const place = (event) => Math.min(Math.max(event.clientX - over.getBoundingClientRect().left, 0), over.clientWidth);
-  const mark = (left, width) => plot.setSelect({ left, width, top: 0, height: over.clientHeight }, false);
+  const place = (event) =>
+    Math.min(Math.max(event.clientX - over.getBoundingClientRect().left, 0), over.clientWidth);
+  const mark = (left, width) =>
+    plot.setSelect({ left, width, top: 0, height: over.clientHeight }, false);
   let start = null;
   const end = () => {
     start = null;

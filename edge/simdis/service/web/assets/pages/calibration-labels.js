@@ -17,7 +17,13 @@ function entriesOf(found, labelled) {
     .sort((a, b) => a.time_s - b.time_s)
     .map(({ time_s, height, carbon }) => {
       const at = minutes(time_s).toFixed(3);
-      const input = h("input", { type: "number", min: 1, max: 200, value: carbon, "aria-label": `Carbon at ${at} min` });
+      const input = h("input", {
+        type: "number",
+        min: 1,
+        max: 200,
+        value: carbon,
+        "aria-label": `Carbon at ${at} min`,
+      });
       return { time_s, height, at, input };
     });
 }
@@ -37,14 +43,30 @@ export async function labelParts(runId, stored, reload) {
   }
   const entries = entriesOf(found, stored?.peaks ?? []);
   const named = () => entries.filter(({ input }) => input.value);
-  const columns = [["Time, min", "r"], ["Height", "r"], ["Carbon", "r"]];
-  const rows = table(columns, entries.map((one) => [one.at, one.height && significant(one.height, 3), one.input]), "tall");
-  const showUnlabelled = (wanted) => entries.forEach(({ input }) => (input.closest("tr").hidden = !wanted && !input.value));
+  const columns = [
+    ["Time, min", "r"],
+    ["Height", "r"],
+    ["Carbon", "r"],
+  ];
+  const rows = table(
+    columns,
+    entries.map((one) => [one.at, one.height && significant(one.height, 3), one.input]),
+    "tall",
+  );
+  const showUnlabelled = (wanted) =>
+    entries.forEach(({ input }) => (input.closest("tr").hidden = !wanted && !input.value));
   showUnlabelled(!stored);
 
   const paint = (plot) => {
     const [channel] = traces.traces[0].channels;
-    labels(plot, named().map(({ time_s, input }) => ({ x: minutes(time_s), y: apex(channel, time_s), text: `C${input.value}` })));
+    labels(
+      plot,
+      named().map(({ time_s, input }) => ({
+        x: minutes(time_s),
+        y: apex(channel, time_s),
+        text: `C${input.value}`,
+      })),
+    );
   };
   const onPick = (x) => {
     if (!entries.length) return;
@@ -53,7 +75,10 @@ export async function labelParts(runId, stored, reload) {
     input.focus();
     input.select();
   };
-  const span = stored && [stored.peaks[0], stored.peaks.at(-1)].map((peak) => minutes(peak.time_s));
+  // The tallest paraffin sets the scale, since the solvent can dwarf them all.
+  const tallest = stored && nearest(stored.peaks, (peak) => -(peak.height ?? 0));
+  const span =
+    tallest?.width_s && [-1, 1].map((side) => minutes(tallest.time_s + side * tallest.width_s));
   const traces = new Traces([{ path: `runs/${runId}/trace` }], {
     options: (index) => (index === 0 ? { paint, onPick, top: 24, height: 380 } : {}),
     scale: () => ({ focus: span }),
@@ -70,14 +95,26 @@ export async function labelParts(runId, stored, reload) {
   }
 
   const content = [
-    h("p.quiet", "Pick a peak on the trace, then change or clear its carbon number. The new table waits to be accepted."),
+    h(
+      "p.quiet",
+      "Pick a peak on the trace (zoom in where they crowd), then change or clear its carbon number. The new table waits to be accepted.",
+    ),
     refusal,
     rows,
-    tick("Also list peaks with no label", { checked: !stored, onchange: ({ target }) => showUnlabelled(target.checked) }),
+    tick("Also list peaks with no label", {
+      checked: !stored,
+      onchange: ({ target }) => showUnlabelled(target.checked),
+    }),
     field("Reason", "reason", { required: true, maxlength: 1000 }),
   ];
   return {
     chart: ranked(2, card("Labelled peaks", traces.element)),
-    editor: ranked(3, card(stored ? "Correct a label" : "Or label them by hand", form(content, "Check these labels", check))),
+    editor: ranked(
+      3,
+      card(
+        stored ? "Correct a label" : "Or label them by hand",
+        form(content, "Check these labels", check),
+      ),
+    ),
   };
 }

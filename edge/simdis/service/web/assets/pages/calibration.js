@@ -2,14 +2,22 @@
 import { get, send } from "../api.js";
 import { Chart } from "../charts/chart.js";
 import { marks, STYLES } from "../charts/paint.js";
-import { checksCard, downloads, headline, provenanceCard, table, tableCard } from "../parts/display.js";
+import {
+  checksCard,
+  downloads,
+  headline,
+  provenanceCard,
+  table,
+  tableCard,
+} from "../parts/display.js";
 import { card, empty, h, ranked } from "../parts/dom.js";
 import { minutes, moment } from "../parts/format.js";
 import { action, confirmed, field, form, given, outcome } from "../parts/forms.js";
 import { notice, sign, verdictSign } from "../parts/signs.js";
 import { labelParts } from "./calibration-labels.js";
 
-const FAILED = "This calibration has failed checks, which will show in every result that uses it. Accept it?";
+const FAILED =
+  "This calibration has failed checks, which will show in every result that uses it. Accept it?";
 
 const signsOf = (one) =>
   h(
@@ -30,16 +38,34 @@ export async function calibrationPage({ id, query, reload }) {
   const others = calibrations.length > 0 && historyCard(calibrations);
   if (stored) return [waiting, tablePage(stored, labels, reload), others];
   if (labels) {
-    const title = h("div.row", h("h1", `Calibration from run ${runId}`), sign("plain", "No labels yet"));
-    return [title, h("div.split", h("div.stack", labels.chart), h("div.stack", search(asked, reload), labels.editor)), others];
+    const title = h(
+      "div.row",
+      h("h1", `Calibration from run ${runId}`),
+      sign("plain", "No labels yet"),
+    );
+    return [
+      title,
+      h(
+        "div.split",
+        h("div.stack", labels.chart),
+        h("div.stack", search(asked, reload), labels.editor),
+      ),
+      others,
+    ];
   }
-  const advice = ["Run the paraffin mixture in the role Calibration, or ", h("a", { href: "#/upload" }, "upload its file or table"), "."];
+  const advice = [
+    "Run the paraffin mixture in the role Calibration, or ",
+    h("a", { href: "#/upload" }, "upload its file or table"),
+    ".",
+  ];
   return [h("h1", "Calibration"), waiting, card(null, empty("No calibration yet", advice)), others];
 }
 
 function tablePage(stored, labels, reload) {
   const { display } = stored;
-  const about = [stored.method, stored.instrument, `injected ${moment(stored.injected_at)}`].join(" · ");
+  const about = [stored.method, stored.instrument, `injected ${moment(stored.injected_at)}`].join(
+    " · ",
+  );
   const kinds = { "Report, PDF": "pdf", "Report, HTML": "html", "Table, CSV": "csv" };
   const main = [
     ranked(1, card(null, headline(display))),
@@ -51,59 +77,112 @@ function tablePage(stored, labels, reload) {
   const side = [
     ranked(1, acceptance(stored, reload)),
     labels?.editor,
-    downloads(Object.entries(kinds).map(([label, kind]) => [label, `calibrations/${stored.id}/export.${kind}`])),
+    downloads(
+      Object.entries(kinds).map(([label, kind]) => [
+        label,
+        `calibrations/${stored.id}/export.${kind}`,
+      ]),
+    ),
     provenanceCard({ ...display, provenance: [...display.provenance, ["Reason", stored.reason]] }),
   ];
-  const run = stored.run_id && [h("a", { href: `#/run/${stored.run_id}` }, `Run ${stored.run_id}`), " · "];
+  const run = stored.run_id && [
+    h("a", { href: `#/run/${stored.run_id}` }, `Run ${stored.run_id}`),
+    " · ",
+  ];
   return [
-    h("div.row", h("h1", `Calibration c${stored.id}`), signsOf(stored), h("span.quiet.end", run, about)),
+    h(
+      "div.row",
+      h("h1", `Calibration c${stored.id}`),
+      signsOf(stored),
+      h("span.quiet.end", run, about),
+    ),
     h("div.split", h("div.stack", main), h("div.stack", side)),
   ];
 }
 
 function curve({ peaks, boiling_points_c }) {
   const xs = peaks.map((peak) => minutes(peak.time_s));
-  const paint = (plot) => marks(plot, xs.map((x, i) => ({ x, y: boiling_points_c[i] })));
-  const chart = new Chart({ title: "Calibration curve", x: "Time, min", y: "Boiling point, °C", series: [STYLES[0]], paint });
+  const paint = (plot) =>
+    marks(
+      plot,
+      xs.map((x, i) => ({ x, y: boiling_points_c[i] })),
+    );
+  const chart = new Chart({
+    title: "Calibration curve",
+    x: "Time, min",
+    y: "Boiling point, °C",
+    series: [STYLES[0]],
+    paint,
+  });
   return chart.show([[xs, boiling_points_c]]).element;
 }
 
 function acceptance(stored, reload) {
-  if (stored.accepted) return card("Acceptance", notice("pass", "Accepted for the samples injected after it."));
-  if (!stored.injected_at) return card("Acceptance", notice("plain", "It has no injection time, so choose it by hand for each sample."));
+  if (stored.accepted)
+    return card("Acceptance", notice("pass", "Accepted for the samples injected after it."));
+  if (!stored.injected_at)
+    return card(
+      "Acceptance",
+      notice("plain", "It has no injection time, so choose it by hand for each sample."),
+    );
   const said = outcome();
   const accept = async () => {
     if (stored.verdict === "fail" && !(await confirmed(FAILED, "Accept"))) return;
     await send(`calibrations/${stored.id}/accept`);
     await reload();
   };
-  const effect = "Not in use. Once accepted, it serves the samples injected after it. Results already made stay as they are.";
-  return card("Acceptance", h("p", effect), h("div.row", action("Accept calibration", said, accept, "primary")), said);
+  const effect =
+    "Not in use. Once accepted, it serves the samples injected after it. Results already made stay as they are.";
+  return card(
+    "Acceptance",
+    h("p", effect),
+    h("div.row", action("Accept calibration", said, accept, "primary")),
+    said,
+  );
 }
 
 function search(run, reload) {
-  const refusals = run.checks.filter((check) => check.status === "fail").map((check) => notice("fail", check.message));
+  const refusals = run.checks
+    .filter((check) => check.status === "fail")
+    .map((check) => notice("fail", check.message));
   const fields = h(
     "div.fields",
     field("Carbons in the mixture", "carbons", { placeholder: "such as 5-12,14,16", wide: true }),
     field("A known peak, carbon=min", "anchors", { placeholder: "such as 12=3.39", wide: true }),
   );
-  const find = (values) => send(`runs/${run.id}/calibrations`, { settings: given(values) }).then(reload);
+  const find = (values) =>
+    send(`runs/${run.id}/calibrations`, { settings: given(values) }).then(reload);
   return ranked(1, card("Find the paraffins", refusals, form(fields, "Find them", find)));
 }
 
 /** Mixtures that gave no table, or have not been searched yet. */
 async function unlabelled(shownId) {
   const { runs } = await get("runs", { role: "calibration", state: "complete", limit: 5 });
-  const whole = await Promise.all(runs.filter((run) => !run.accepted && run.id !== shownId).map((run) => get(`runs/${run.id}`)));
+  const whole = await Promise.all(
+    runs.filter((run) => !run.accepted && run.id !== shownId).map((run) => get(`runs/${run.id}`)),
+  );
   const link = (run) => h("a", { href: `#/calibration?run=${run.id}` }, "Label its peaks");
   return whole
     .filter((run) => !run.calibration_ids.length)
-    .map((run) => notice("warn", `Run ${run.id}, injected ${moment(run.injected_at)}, has no labels. `, link(run)));
+    .map((run) =>
+      notice(
+        "warn",
+        `Run ${run.id}, injected ${moment(run.injected_at)}, has no labels. `,
+        link(run),
+      ),
+    );
 }
 
 function historyCard(calibrations) {
-  const columns = [["Table"], ["Injected"], ["Instrument", "minor"], ["Method"], ["Paraffins"], ["State"], ["Reason", "name.minor"]];
+  const columns = [
+    ["Table"],
+    ["Injected"],
+    ["Instrument", "minor"],
+    ["Method"],
+    ["Paraffins"],
+    ["State"],
+    ["Reason", "name.minor"],
+  ];
   const row = (one) => [
     h("a", { href: `#/calibration/${one.id}` }, one.source),
     h("time", moment(one.injected_at, { seconds: false })),

@@ -11,32 +11,63 @@ const titleOf = ({ name, subject }) => words(name) + (subject && ` (${subject})`
 
 export function alarmsCard() {
   const [list, said] = [h("div.stack"), outcome()];
-  const acknowledge = (label, alarm) => action(label, said, async () => void (await command({ command: "acknowledge", alarm })));
+  const acknowledge = (label, alarm) =>
+    action(label, said, async () => void (await command({ command: "acknowledge", alarm })));
   const item = (alarm) =>
     h(
       "li",
-      h("div.row", h("strong", titleOf(alarm)), alarm.active ? stateSign(alarm.state) : sign("plain", "Cleared")),
+      h(
+        "div.row",
+        h("strong", titleOf(alarm)),
+        alarm.active ? stateSign(alarm.state) : sign("plain", "Cleared"),
+      ),
       h("p", alarm.message),
-      h("div.row", h("small", moment(alarm.raised_at)), h("span.end", alarm.acknowledged ? "Acknowledged" : acknowledge("Acknowledge", alarm.name))),
+      h(
+        "div.row",
+        h("small", moment(alarm.raised_at)),
+        h("span.end", alarm.acknowledged ? "Acknowledged" : acknowledge("Acknowledge", alarm.name)),
+      ),
     );
   const show = keepCurrent(list, (alarms) => {
     const several = alarms.filter((one) => !one.acknowledged).length > 1;
     return [
-      h("div.row", h("h2", "Alarms"), !alarms.length && sign("pass", "None"), several && h("span.end", acknowledge("Acknowledge all"))),
+      h(
+        "div.row",
+        h("h2", "Alarms"),
+        !alarms.length && sign("pass", "None"),
+        several && h("span.end", acknowledge("Acknowledge all")),
+      ),
       alarms.length > 0 && h("ul.items", alarms.map(item)),
     ];
   });
-  return { element: h("section.card.rank-2", { "aria-label": "Alarms" }, list, said), update: ({ analyzer }) => show(analyzer.alarms) };
+  return {
+    element: h("section.card.rank-2", { "aria-label": "Alarms" }, list, said),
+    update: ({ analyzer }) => show(analyzer.alarms),
+  };
 }
 
 export function logCard() {
   const list = h("div.scroll.tall");
   const details = h("details", h("summary", "Log of alarms and commands"), list);
-  const item = (event) => h("li", h("small", `${moment(event.at)} · ${words(event.kind)} · ${titleOf(event)}`), event.message);
+  const item = (event) =>
+    h(
+      "li",
+      h("small", `${moment(event.at)} · ${words(event.kind)} · ${titleOf(event)}`),
+      event.message,
+    );
   const show = keepCurrent(list, (events, failure) =>
-    failure ? notice("fail", failure) : events.length ? h("ul.items", events.map(item)) : h("p.quiet", "Nothing has happened yet."),
+    failure
+      ? notice("fail", failure)
+      : events.length
+        ? h("ul.items", events.map(item))
+        : h("p.quiet", "Nothing has happened yet."),
   );
-  const update = () => details.open && get("events", { limit: 30 }).then(({ events }) => show(events), (error) => show([], error.message));
+  const update = () =>
+    details.open &&
+    get("events", { limit: 30 }).then(
+      ({ events }) => show(events),
+      (error) => show([], error.message),
+    );
   details.ontoggle = update;
   return { element: h("section.card", details), update };
 }

@@ -14,8 +14,15 @@ function obstacle({ mode, stage, link, commands }) {
 export function benchCard(about) {
   const [said, hint] = [outcome(), h("p.quiet")];
   const oil = choice("Reference oil", "reference", about.reference_oils);
-  const fields = h("div.fields", declarationFields(about), oil, field("Run time, min", "duration", { placeholder: "as set up" }));
-  const showOil = () => (oil.hidden = oil.lastChild.disabled = fields.querySelector("[name=role]").value !== "reference");
+  const fields = h(
+    "div.fields",
+    declarationFields(about),
+    oil,
+    field("Run time, min", "duration", { placeholder: "as set up" }),
+  );
+  const showOil = () =>
+    (oil.hidden = oil.lastChild.disabled =
+      fields.querySelector("[name=role]").value !== "reference");
   fields.addEventListener("change", showOil);
   showOil();
 
@@ -27,7 +34,10 @@ export function benchCard(about) {
   }
 
   const arming = form(fields, "Arm the board", arm, { said });
-  const { buttons, enable } = commandButtons({ start_run: "Start run", stop_run: "End run", abort: "Abort run" }, said);
+  const { buttons, enable } = commandButtons(
+    { start_run: "Start run", stop_run: "End run", abort: "Abort run" },
+    said,
+  );
   const waiting = h("p", "Armed: start the chromatograph, or start the run from here.");
   const underWay = h("div.stack", waiting, h("div.row", buttons));
   const element = card("Run by hand", hint, arming, underWay, said);

@@ -28,10 +28,14 @@ export async function command(order) {
 /** A button for each name and label, and the function that enables those that apply. */
 export function commandButtons(labels, said, { hide = false } = {}) {
   const made = Object.entries(labels).map(([name, label]) => {
-    const give = async () => (!QUESTIONS[name] || (await confirmed(QUESTIONS[name], label))) && command({ command: name });
+    const give = async () =>
+      (!QUESTIONS[name] || (await confirmed(QUESTIONS[name], label))) && command({ command: name });
     return [name, action(label, said, give, name === "abort" ? "danger" : "")];
   });
-  const enable = (available) => made.forEach(([name, button]) => (button[hide ? "hidden" : "disabled"] = !available.includes(name)));
+  const enable = (available) =>
+    made.forEach(
+      ([name, button]) => (button[hide ? "hidden" : "disabled"] = !available.includes(name)),
+    );
   return { buttons: made.map(([, button]) => button), enable };
 }
 
@@ -39,9 +43,14 @@ export function commandsCard() {
   const said = outcome();
   const cycle = commandButtons(OF_THE_CYCLE, said);
   const next = commandButtons(RUN_NEXT, said, { hide: true });
-  const drift = commandButtons({ accept_calibration: "Accept the new retention times" }, said, { hide: true });
+  const drift = commandButtons({ accept_calibration: "Accept the new retention times" }, said, {
+    hide: true,
+  });
   const nextRow = h("div", h("small", "Run next"), h("div.row", next.buttons));
-  const element = ranked(2, card("Commands", h("div.row", cycle.buttons, drift.buttons), nextRow, said));
+  const element = ranked(
+    2,
+    card("Commands", h("div.row", cycle.buttons, drift.buttons), nextRow, said),
+  );
   const update = ({ analyzer }) => {
     element.hidden = !analyzer.streams.length;
     for (const group of [cycle, next, drift]) group.enable(analyzer.commands);

@@ -7,7 +7,8 @@ import { notice, sign } from "../parts/signs.js";
 const STAGES = { waiting: "Waiting for ready", armed: "Armed" };
 
 /** NAMUR NE 107's status signals. */
-export const stateSign = (state) => sign({ normal: "pass", failure: "fail" }[state] ?? "warn", words(state));
+export const stateSign = (state) =>
+  sign({ normal: "pass", failure: "fail" }[state] ?? "warn", words(state));
 
 const planned = (run) => (run ? (run.name === run.role ? words(run.role) : run.name) : "–");
 
@@ -22,7 +23,14 @@ export function stateCard() {
       ["Now", planned(run)],
       ["Next", planned(queue[0])],
     ];
-    fill(element, h("div.state", h("div", h("h1", analyzer.analyzer), stateSign(analyzer.state)), figures(lines, "modest")));
+    fill(
+      element,
+      h(
+        "div.state",
+        h("div", h("h1", analyzer.analyzer), stateSign(analyzer.state)),
+        figures(lines, "modest"),
+      ),
+    );
   };
   return { element, update };
 }
@@ -30,12 +38,22 @@ export function stateCard() {
 export function linkCard() {
   const element = card();
   const show = keepCurrent(element, (link) => [
-    h("div.row", h("h2", "Link to the board"), link.connected ? sign("pass", "Up") : sign("fail", "Down")),
+    h(
+      "div.row",
+      h("h2", "Link to the board"),
+      link.connected ? sign("pass", "Up") : sign("fail", "Down"),
+    ),
     link.error && notice("fail", link.error),
     facts([
       ["Port", link.port],
       ["Chromatograph", link.connected && (link.ready ? "ready" : "not ready")],
-      ["Signal", link.connected && link.signal_v.map((volts) => (volts == null ? "none" : `${significant(volts, 4)} V`)).join(", ")],
+      [
+        "Signal",
+        link.connected &&
+          link.signal_v
+            .map((volts) => (volts == null ? "none" : `${significant(volts, 4)} V`))
+            .join(", "),
+      ],
       ["Frames", `${link.frames}, of which ${link.bad_frames} damaged`],
       ["Timeouts", String(link.timeouts)],
       ["Board resets", String(link.board_resets)],

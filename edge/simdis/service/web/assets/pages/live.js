@@ -22,15 +22,28 @@ function traceCard() {
   const showTitle = keepCurrent(title, (run, standstill) => [
     h("h2", run ? nameOf(run) : "Chromatogram"),
     run && [runSigns(run), standstill && sign("warn", `No new slices since ${standstill}`)],
-    run && h("span.quiet.end", runLink(run), ` · ${words(run.role)} · ${run.method} · injected ${moment(run.injected_at)}`),
+    run &&
+      h(
+        "span.quiet.end",
+        runLink(run),
+        ` · ${words(run.role)} · ${run.method} · injected ${moment(run.injected_at)}`,
+      ),
   ]);
   fill(body, empty("No run yet", "A chromatogram grows here as it is recorded."));
   let [shownId, traces, drawn, grewAt, until, loading] = [null, null, null, 0, 0, false];
 
   async function draw(run) {
     if (run.id !== shownId) {
-      const options = (_, trace) => ({ height: trace.channels.length > 1 ? 210 : 320 });
-      [shownId, traces] = [run.id, new Traces([{ path: `runs/${run.id}/trace` }], { options, scale: () => ({ until }) })];
+      const options = (_, trace) => ({ height: trace.channels.length > 1 ? 210 : 280 });
+      // Before the first peak, the noise would otherwise fill the chart.
+      const scale = (_, { signal }) => ({
+        until,
+        include: traces.charts[0].view ? [] : [0, 2 * signal[0]],
+      });
+      [shownId, traces] = [
+        run.id,
+        new Traces([{ path: `runs/${run.id}/trace` }], { options, scale }),
+      ];
     }
     loading = true;
     await traces.load();
@@ -42,10 +55,16 @@ function traceCard() {
   }
 
   function update({ analyzer, recent }) {
-    const drawable = recent.filter((one) => one.slice_count && !one.pruned && !(analyzer && one.file));
-    const run = drawable.find((one) => one.state === "recording") ?? drawable[0];
+    const drawable = recent.filter(
+      (one) => one.slice_count && !one.pruned && !(analyzer && one.file),
+    );
+    const run =
+      drawable.find((one) =>
+        analyzer ? one.id === analyzer.run?.id : one.state === "recording",
+      ) ?? drawable[0];
     if (!run) return shownId || showTitle(null, false);
-    until = run.state === "recording" && run.board.slices ? minutes(run.board.slices * run.width_s) : 0;
+    until =
+      run.state === "recording" && run.board.slices ? minutes(run.board.slices * run.width_s) : 0;
     if (loading) return;
     if (drawn !== `${run.id} ${run.slice_count}`) return draw(run);
     const stands = run.state === "recording" && Date.now() - grewAt > STANDSTILL_MS;
@@ -56,20 +75,44 @@ function traceCard() {
 }
 
 function resultCard() {
-  const [element, content, aged] = [h("section.card.rank-3", { "aria-label": "Latest result" }), h("div.stack"), h("span")];
+  const [element, content, aged] = [
+    h("section.card.rank-3", { "aria-label": "Latest result" }),
+    h("div.stack"),
+    h("span"),
+  ];
   const show = keepCurrent(content, (run, doubt) => {
-    if (!run) return [h("h2", "Latest result"), empty("No result yet", "It appears here when a sample has been analyzed.")];
+    if (!run)
+      return [
+        h("h2", "Latest result"),
+        empty("No result yet", "It appears here when a sample has been analyzed."),
+      ];
     const none = notice(run.refusal ? "fail" : "warn", `This run has no result. ${run.refusal}`);
     return [
-      h("div.row", h("h2", `Latest result: ${nameOf(run)}`), h("span.quiet.end", runLink(run), ` · ${words(run.role)} · ${run.method} · age `, aged)),
-      doubt && notice(QUALITIES[doubt.quality], h("strong", `Its quality is ${doubt.quality}. `), doubt.reason),
-      run.result ? headline(run.result, { doubtful: doubt?.quality === "bad" }) : [none, run.defects.map((one) => notice("fail", one.message))],
+      h(
+        "div.row",
+        h("h2", `Latest result: ${nameOf(run)}`),
+        h("span.quiet.end", runLink(run), ` · ${words(run.role)} · ${run.method} · age `, aged),
+      ),
+      doubt &&
+        notice(
+          QUALITIES[doubt.quality],
+          h("strong", `Its quality is ${doubt.quality}. `),
+          doubt.reason,
+        ),
+      run.result
+        ? headline(run.result, { doubtful: doubt?.quality === "bad" })
+        : [none, run.defects.map((one) => notice("fail", one.message))],
     ];
   });
   element.append(content);
   const update = ({ analyzer, latest }) => {
-    const stream = analyzer?.streams.find((one) => one.name === latest?.stream && one.quality !== "good");
-    show(latest && { ...latest, age_s: 0 }, stream && { quality: stream.quality, reason: stream.reason });
+    const stream = analyzer?.streams.find(
+      (one) => one.name === latest?.stream && one.quality !== "good",
+    );
+    show(
+      latest && { ...latest, age_s: 0 },
+      stream && { quality: stream.quality, reason: stream.reason },
+    );
     aged.textContent = age(latest?.age_s);
   };
   return { element, update };
@@ -77,18 +120,34 @@ function resultCard() {
 
 function streamsCard() {
   const element = ranked(3, card());
-  const columns = [["Stream", "name"], ["Quality"], ["Age"], ...STREAM_POINTS.map((name) => [name, "r"]), ["Unit"]];
+  const columns = [
+    ["Stream", "name"],
+    ["Quality"],
+    ["Age"],
+    ...STREAM_POINTS.map((name) => [name, "r"]),
+    ["Unit"],
+  ];
   const row = (stream) => [
     stream.run_id ? h("a", { href: `#/run/${stream.run_id}` }, stream.name) : stream.name,
     [
-      h("span.signs", qualitySign(stream), stream.off_spec.length > 0 && sign("fail", `${stream.off_spec.join(", ")} off specification`)),
+      h(
+        "span.signs",
+        qualitySign(stream),
+        stream.off_spec.length > 0 &&
+          sign("fail", `${stream.off_spec.join(", ")} off specification`),
+      ),
       stream.reason && h("div", h("small", stream.reason)),
     ],
     stream.run_id && h("time", stream.age_s),
-    ...STREAM_POINTS.map((name) => h(`td.${stream.quality === "bad" ? "doubtful" : ""}`, stream.values[name]?.toFixed(1) ?? "–")),
+    ...STREAM_POINTS.map((name) =>
+      h(`td.${stream.quality === "bad" ? "doubtful" : ""}`, stream.values[name]?.toFixed(1) ?? "–"),
+    ),
     `°${stream.unit}`,
   ];
-  const show = keepCurrent(element, (streams) => [h("h2", "Streams"), table(columns, streams.map(row))]);
+  const show = keepCurrent(element, (streams) => [
+    h("div.row", h("h2", "Streams"), h("small", "as published, without the method's rounding")),
+    table(columns, streams.map(row)),
+  ]);
   const update = ({ analyzer }) => {
     element.hidden = !analyzer.streams.length;
     show(analyzer.streams.map((one) => ({ ...one, age_s: age(one.age_s) })));
@@ -100,14 +159,23 @@ function layOut(hasAnalyzer, about) {
   const own = [traceCard(), resultCard()];
   const elements = (parts) => parts.map((part) => part.element);
   if (!hasAnalyzer) {
-    const alone = notice("plain", "This console shows a store, with no board. ", h("code", "simdis serve"), " adds the cycle, alarms and commands.");
-    return { parts: own, content: [alone, elements(own)] };
+    const alone = notice(
+      "plain",
+      "This console shows a store, with no board. ",
+      h("code", "simdis serve"),
+      " adds the cycle, alarms and commands.",
+    );
+    return { parts: own, content: [elements(own), alone] };
   }
   const [state, main] = [stateCard(), [...own, streamsCard()]];
   const side = [alarmsCard(), commandsCard(), benchCard(about), linkCard(), logCard()];
   return {
     parts: [state, ...main, ...side],
-    content: h("div.split", h("div.stack", state.element, elements(main)), h("div.stack", elements(side))),
+    content: h(
+      "div.split",
+      h("div.stack", state.element, elements(main)),
+      h("div.stack", elements(side)),
+    ),
   };
 }
 

@@ -10,25 +10,45 @@ import { runTable } from "../parts/run-table.js";
 export const MOST_OVERLAID = STYLES.length;
 
 function labelOf(run) {
-  const remarks = [run.state !== "complete" && run.state, run.verdict === "fail" && "failed", run.emulated && "emulated"];
+  const remarks = [
+    run.state !== "complete" && run.state,
+    run.verdict === "fail" && "failed",
+    run.emulated && "emulated",
+  ];
   const said = remarks.filter(Boolean).join(", ");
   return `${run.id}: ${nameOf(run)}${said && ` (${said})`}`;
 }
 
 export async function overlayPage({ query }) {
   const ids = (query.runs?.match(/\d+/g) ?? []).slice(0, MOST_OVERLAID);
-  if (!ids.length) return card(null, empty("No runs are picked", h("a", { href: "#/runs" }, "Pick some in the list.")));
+  if (!ids.length)
+    return card(
+      null,
+      empty("No runs are picked", h("a", { href: "#/runs" }, "Pick some in the list.")),
+    );
   const runs = await Promise.all(ids.map((id) => get(`runs/${id}`)));
-  const lines = runs.map((run, i) => ({ run, label: labelOf(run), style: STYLES[i], path: `runs/${run.id}/trace` }));
+  const lines = runs.map((run, i) => ({
+    run,
+    label: labelOf(run),
+    style: STYLES[i],
+    path: `runs/${run.id}/trace`,
+  }));
   const traces = await new Traces(lines.filter(({ run }) => !run.pruned)).load();
-  const results = await Promise.all(runs.map((run) => run.result && get(`results/${run.result.id}`)));
+  const results = await Promise.all(
+    runs.map((run) => run.result && get(`results/${run.result.id}`)),
+  );
   const curves = ["C", "F"].map((unit) => {
-    const inUnit = lines.flatMap((line, i) => (results[i]?.unit === unit ? { ...line, points: results[i].distribution } : []));
+    const inUnit = lines.flatMap((line, i) =>
+      results[i]?.unit === unit ? { ...line, points: results[i].distribution } : [],
+    );
     return inUnit.length > 0 && card("Boiling curves", boilingCurves(inUnit, unit));
   });
   return [
     h("h1", "Overlay"),
-    card(null, runTable(runs, "Line", (_, i) => swatch(STYLES[i]))),
+    card(
+      null,
+      runTable(runs, "Line", (_, i) => swatch(STYLES[i])),
+    ),
     card("Chromatograms, as recorded", traces.element),
     curves,
   ];

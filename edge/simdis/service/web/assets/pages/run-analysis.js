@@ -14,7 +14,11 @@ import { settingsFields } from "./run-settings.js";
 const SETTLE_MS = 250;
 
 export async function analysisParts(run, stored, { about, reload }) {
-  const [summary, details, said] = [h("section.card.rank-1", { "aria-label": "Result" }), h("div.stack"), outcome()];
+  const [summary, details, said] = [
+    h("section.card.rank-2", { "aria-label": "Result" }),
+    h("div.stack"),
+    outcome(),
+  ];
   const editable = !run.pruned && (!stored || stored.id === run.result.id);
   const settings = editable && (await settingsFields(run, stored, about));
   let [shown, turn, timer] = [stored, 0, null];
@@ -23,14 +27,24 @@ export async function analysisParts(run, stored, { about, reload }) {
   function show(result, ...remarks) {
     const before = result !== stored && stored;
     shown = result;
+    summary.ariaBusy = null;
     fill(summary, remarks, result && headline(result.display, { before: before?.display }));
     fill(details, result && detailCards(result, before));
     traces.draw();
   }
 
   function showStored(...remarks) {
-    const none = !stored && (run.refusal ? notice("fail", `No result: ${run.refusal}`) : notice("plain", "No result yet. Choose its settings, and analyze it."));
-    show(stored, remarks, none, stored?.doubts.map((doubt) => notice("warn", doubt)));
+    const none =
+      !stored &&
+      (run.refusal
+        ? notice("fail", `No result: ${run.refusal}`)
+        : notice("plain", "No result yet. Choose its settings, and analyze it."));
+    show(
+      stored,
+      remarks,
+      none,
+      stored?.doubts.map((doubt) => notice("warn", doubt)),
+    );
   }
 
   function changed() {
@@ -44,11 +58,19 @@ export async function analysisParts(run, stored, { about, reload }) {
     timer = setTimeout(async () => {
       try {
         const preview = await send(`runs/${run.id}/preview`, settings.revision());
-        if (mine === turn) show(preview, notice("warn", h("strong", "Preview, not saved."), ` It is shown against revision ${stored.revision}.`));
+        if (mine === turn)
+          show(
+            preview,
+            notice(
+              "warn",
+              h("strong", "Preview, not saved."),
+              ` It is shown against revision ${stored.revision}.`,
+            ),
+          );
       } catch (error) {
-        if (mine === turn) showStored(notice("fail", `No preview: ${error.message} This is the saved result.`));
+        if (mine === turn)
+          showStored(notice("fail", `No preview: ${error.message} This is the saved result.`));
       }
-      summary.ariaBusy = null;
     }, SETTLE_MS);
   }
 
@@ -60,7 +82,8 @@ export async function analysisParts(run, stored, { about, reload }) {
 
   showStored();
   await traces.load();
-  const main = [summary, ranked(2, card("Chromatogram", traces.element)), details];
+  // The trace comes first, so that it stays under the finger when the verdict grows or shrinks.
+  const main = [ranked(1, card(null, traces.element)), summary, details];
   if (!settings) return { main };
   settings.element.onchange = changed;
   // Enter in a setting means "show me", and must not save.
@@ -69,10 +92,21 @@ export async function analysisParts(run, stored, { about, reload }) {
     event.preventDefault();
     changed();
   };
-  const reason = stored && field("Reason for the new revision", "reason", { required: true, maxlength: 1000 });
+  const reason =
+    stored && field("Reason for the new revision", "reason", { required: true, maxlength: 1000 });
   const beside = stored && h("button", { type: "button", onclick: reload }, "Discard");
-  const hint = stored && h("p.quiet", "Drag a dashed line on the trace, or type a time. Nothing changes until you save.");
-  const editor = form([hint, settings.element, reason], stored ? "Save revision" : "Analyze", save, { beside, said });
+  const hint =
+    stored &&
+    h(
+      "p.quiet",
+      "Drag a dashed line on the trace, or type a time. Nothing changes until you save.",
+    );
+  const editor = form(
+    [hint, settings.element, reason],
+    stored ? "Save revision" : "Analyze",
+    save,
+    { beside, said },
+  );
   return { main, side: ranked(3, card(stored ? "Reprocess" : "Analyze", editor)) };
 }
 
@@ -89,19 +123,34 @@ function chromatogram(run, stored, current, settings, changed) {
     const window = windowOf(index);
     if (!window) return;
     band(plot, ...window);
-    const ticks = trace.temperatures.map((one) => ({ x: minutes(one.time_s), text: one.temperature }));
+    const ticks = trace.temperatures.map((one) => ({
+      x: minutes(one.time_s),
+      text: one.temperature,
+    }));
     topScale(plot, `Boiling point, °${stored.unit}`, ticks);
     if (index > 0 || !settings) return;
     const at = (key, otherwise) => settings.placeOf(key) ?? otherwise;
     place(plot, [
-      { key: "solvent_end", label: "Solvent end", x: at("solvent_end", minutes(current().settings.solvent_end_s ?? 0)) },
       { key: "start", label: "Start", x: at("start", window[0]) },
       { key: "end", label: "End", x: at("end", window[1]) },
+      {
+        key: "solvent_end",
+        label: "Solvent end",
+        x: at("solvent_end", minutes(current().settings.solvent_end_s ?? 0)),
+      },
     ]);
   };
   const key = () => h("span", "Shaded: the elution window");
   return new Traces([{ path: stored ? `results/${stored.id}/trace` : `runs/${run.id}/trace` }], {
-    options: (index, trace) => (stored ? { top: 40, height: index ? 280 : 400, key: key(), paint: paint(index, trace) } : {}),
+    options: (index, trace) =>
+      stored
+        ? {
+            top: 40,
+            height: trace.channels.length > 1 ? 270 : 400,
+            key: key(),
+            paint: paint(index, trace),
+          }
+        : {},
     scale: (index) => ({ focus: windowOf(index) }),
   });
 }
@@ -110,7 +159,11 @@ function detailCards(result, before) {
   const curves = [
     { label: before ? "Preview" : "Hydrocarbons", points: result.distribution },
     result.sulfur && { label: "Sulfur", points: result.sulfur.distribution },
-    before?.unit === result.unit && { label: "Saved", points: before.distribution, style: { color: GREY, dash: [2, 3] } },
+    before?.unit === result.unit && {
+      label: "Saved",
+      points: before.distribution,
+      style: { color: GREY, dash: [2, 3] },
+    },
   ];
   const { checks, tables } = result.display;
   return [

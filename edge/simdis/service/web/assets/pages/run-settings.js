@@ -12,20 +12,29 @@ const standing = (accepted) => (accepted === false ? ", not accepted" : "");
 
 async function inputMenus(run, stored, needsStandard) {
   const { instrument } = run;
-  const runs = async (role) =>
-    (await get("runs", { role, instrument, limit: 30 })).runs.map((one) => [
-      one.id,
-      `Run ${one.id}, ${nameOf(one)}, ${moment(one.injected_at, { seconds: false })}${standing(one.accepted)}`,
-    ]);
+  // The latest, and those just before this run.
+  const runs = async (role) => {
+    const pages = await Promise.all(
+      [null, run.injected_at].map((until) => get("runs", { role, instrument, until, limit: 15 })),
+    );
+    const text = (one) =>
+      `Run ${one.id}, ${nameOf(one)}, ${moment(one.injected_at, { seconds: false })}${standing(one.accepted)}`;
+    return [...new Map(pages.flatMap((page) => page.runs).map((one) => [one.id, text(one)]))];
+  };
   const tables = async () =>
     (await get("calibrations", { instrument, limit: 30 })).calibrations.map((one) => [
       one.id,
-      `${one.source}, ${moment(one.injected_at, { seconds: false })}${standing(one.accepted)}`,
+      `${one.source}, ${moment(one.injected_at, { seconds: false })}${standing(!one.run_id || one.accepted)}`,
     ]);
   const menu = async (label, name, loading) => {
     const [options, value] = [await loading, stored?.[name] ?? ""];
-    if (value && !options.some(([id]) => id === value)) options.unshift([value, `${label} ${value}`]);
-    if (!value) options.unshift(["", stored ? "None" : "The one in force at injection"]);
+    if (value && !options.some(([id]) => id === value))
+      options.unshift([value, `${label} ${value}`]);
+    if (!value)
+      options.unshift([
+        "",
+        stored ? "None" : run.injected_at ? "The one in force at injection" : "Choose one",
+      ]);
     return choice(label, name, options, { value, wide: true });
   };
   return Promise.all([
@@ -38,13 +47,20 @@ async function inputMenus(run, stored, needsStandard) {
 export async function settingsFields(run, stored, about) {
   const used = stored?.settings ?? run.settings;
   const calculation = about.methods[used.method];
-  const time = (label, key, placeholder) => field(`${label}, min`, key, { value: inMinutes(used[`${key}_s`]), placeholder });
+  const time = (label, key, placeholder) =>
+    field(`${label}, min`, key, { value: inMinutes(used[`${key}_s`]), placeholder });
   const oils = [["", "Choose one"], ...about.reference_oils];
   const inputs = h(
     "div.fields",
     await inputMenus(run, stored, calculation !== "complete"),
     stored && h("div.wide", tick("Use those in force at injection", { name: AGAIN })),
-    h("div.wide", tick("The instrument subtracts its own blank", { name: "compensated", checked: used.compensated })),
+    h(
+      "div.wide",
+      tick("The instrument subtracts its own blank", {
+        name: "compensated",
+        checked: used.compensated,
+      }),
+    ),
   );
   const element = h(
     "div.stack",
@@ -53,14 +69,30 @@ export async function settingsFields(run, stored, about) {
       time("Window start", "start", "automatic"),
       time("Window end", "end", "automatic"),
       time("Solvent end", "solvent_end", "none"),
-      choice("Unit", "unit", [["C", "°C"], ["F", "°F"]], { value: used.unit }),
+      choice(
+        "Unit",
+        "unit",
+        [
+          ["C", "°C"],
+          ["F", "°F"],
+        ],
+        { value: used.unit },
+      ),
       calculation === "recovery" && [
         time("Final elution", "final_elution", ""),
-        field("Quench from:to, min", "quench", { value: used.quench_s?.map(inMinutes).join(":"), placeholder: "none" }),
+        field("Quench from:to, min", "quench", {
+          value: used.quench_s?.map(inMinutes).join(":"),
+          placeholder: "none",
+        }),
       ],
       calculation === "sulfur" && time("Sulfur delay", "sulfur_delay", ""),
-      run.role === "reference" && choice("Reference oil", "reference", oils, { value: used.reference }),
-      field(`Cuts, °${used.cuts_unit ?? used.unit}`, "cuts", { value: used.cuts.join(", "), placeholder: "such as 150, 250", wide: true }),
+      run.role === "reference" &&
+        choice("Reference oil", "reference", oils, { value: used.reference }),
+      field(`Cuts, °${used.cuts_unit ?? used.unit}`, "cuts", {
+        value: used.cuts.join(", "),
+        placeholder: "such as 150, 250",
+        wide: true,
+      }),
     ),
     h("details", { open: !stored }, h("summary", "Blank, calibration and standard"), inputs),
   );

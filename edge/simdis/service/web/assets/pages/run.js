@@ -14,16 +14,36 @@ export async function runPage(page) {
   const run = await get(`runs/${page.id}`);
   const resultId = page.query.result ?? run.result?.id;
   const stored = resultId && (await get(`results/${encodeURIComponent(resultId)}`));
-  if (stored && stored.run_id !== run.id) throw new Error(`Result ${stored.id} is not one of run ${run.id}.`);
-  const parts = await (stored || (isAnalyzed(run) && hasEnded(run)) ? analysisParts(run, stored, page) : plainParts(run, page));
-  const about = [`Run ${run.id}`, words(run.role), run.method, run.stream, `injected ${moment(run.injected_at)}`];
+  if (stored && stored.run_id !== run.id)
+    throw new Error(`Result ${stored.id} is not one of run ${run.id}.`);
+  const parts = await (stored || (isAnalyzed(run) && hasEnded(run))
+    ? analysisParts(run, stored, page)
+    : plainParts(run, page));
+  const about = [
+    `Run ${run.id}`,
+    words(run.role),
+    run.method,
+    run.stream,
+    `injected ${moment(run.injected_at)}`,
+  ];
   return [
-    h("div.row", h("h1", nameOf(run)), runSigns(stored ? { ...run, verdict: stored.verdict } : run), h("span.quiet.end", about.filter(Boolean).join(" · "))),
+    h(
+      "div.row",
+      h("h1", nameOf(run)),
+      runSigns(stored ? { ...run, verdict: stored.verdict } : run),
+      h("span.quiet.end", about.filter(Boolean).join(" · ")),
+    ),
     run.defects.map((defect) => notice("fail", defect.message)),
     h(
       "div.split",
       h("div.stack", parts.main),
-      h("div.stack", parts.side, hasEnded(run) && files(run, stored), revisions(run, stored), record(run, page)),
+      h(
+        "div.stack",
+        parts.side,
+        hasEnded(run) && files(run, stored),
+        revisions(run, stored),
+        record(run, page),
+      ),
     ),
   ];
 }
@@ -33,15 +53,24 @@ async function plainParts(run, { signal, reload }) {
   const traces = new Traces([{ path: `runs/${run.id}/trace` }]);
   if (run.slice_count) await traces.load();
   if (!hasEnded(run)) {
+    let wasListed = false;
     watch((status) => {
       const now = status?.recent.find((one) => one.id === run.id);
-      if (now && (now.state !== run.state || (now.slice_count && !run.slice_count))) reload();
+      const hasMovedOn = now ? hasEnded(now) || (now.slice_count && !run.slice_count) : wasListed;
+      wasListed = !!now;
+      if (hasMovedOn) reload();
       else if (now?.slice_count) traces.load();
     }, signal);
   }
-  const nothing = empty("No slices", hasEnded(run) ? "The run ended before any arrived." : "The run has not started yet.");
+  const nothing = empty(
+    "No slices",
+    hasEnded(run) ? "The run ended before any arrived." : "The run has not started yet.",
+  );
   return {
-    main: [ranked(1, card("Chromatogram", run.slice_count ? traces.element : nothing)), run.display && checksCard(run.display.checks)],
+    main: [
+      ranked(1, card("Chromatogram", run.slice_count ? traces.element : nothing)),
+      run.display && checksCard(run.display.checks),
+    ],
     side: hasEnded(run) && ranked(2, acceptance(run, reload)),
   };
 }
@@ -53,31 +82,57 @@ function acceptance(run, reload) {
     false: notice("fail", "Rejected: no sample uses it unless it is named."),
     null: notice("plain", "Not checked yet. That happens by itself when a sample first needs it."),
   }[run.accepted];
-  const labels = run.role === "calibration" && h("a.button.primary", { href: `#/calibration?run=${run.id}` }, "Peaks and labels");
+  const labels =
+    run.role === "calibration" &&
+    h("a.button.primary", { href: `#/calibration?run=${run.id}` }, "Peaks and labels");
   const reject = (values) => send(`runs/${run.id}/reject`, values).then(reload);
   return card(
     "Acceptance",
     state,
-    h("div.row", labels || action("Check now", said, () => send(`runs/${run.id}/check`).then(reload))),
+    h(
+      "div.row",
+      labels || action("Check now", said, () => send(`runs/${run.id}/check`).then(reload)),
+    ),
     said,
     run.accepted !== false &&
-      h("details", h("summary", "Reject it"), form(field("Reason", "reason", { required: true }), "Reject", reject, { style: "danger" })),
+      h(
+        "details",
+        h("summary", "Reject it"),
+        form(field("Reason", "reason", { required: true }), "Reject", reject, { style: "danger" }),
+      ),
   );
 }
 
 function files(run, stored) {
-  const ofResult = { "Report, PDF": "pdf", "Report, HTML": "html", "Points, CSV": "csv", "LIMS row": "lims.csv", JSON: "json" };
+  const ofResult = {
+    "Report, PDF": "pdf",
+    "Report, HTML": "html",
+    "Points, CSV": "csv",
+    "LIMS row": "lims.csv",
+    JSON: "json",
+  };
   const ofRun = { "Trace, CSV": "csv", "Trace, ANDI": "cdf" };
-  const links = (kinds, path) => Object.entries(kinds).map(([label, kind]) => [label, `${path}/export.${kind}`]);
-  const all = [...(stored ? links(ofResult, `results/${stored.id}`) : []), ...(run.pruned ? [] : links(ofRun, `runs/${run.id}`))];
+  const links = (kinds, path) =>
+    Object.entries(kinds).map(([label, kind]) => [label, `${path}/export.${kind}`]);
+  const all = [
+    ...(stored ? links(ofResult, `results/${stored.id}`) : []),
+    ...(run.pruned ? [] : links(ofRun, `runs/${run.id}`)),
+  ];
   return downloads(all);
 }
 
 function revisions(run, stored) {
   const item = (one) => {
     const title = `Revision ${one.revision}`;
-    const name = one.id === stored.id ? h("strong", `${title}, shown`) : h("a", { href: `#/run/${run.id}?result=${one.id}` }, title);
-    return h("li", h("div.row", name, verdictSign(one.verdict), h("small.end", moment(one.created_at))), one.reason);
+    const name =
+      one.id === stored.id
+        ? h("strong", `${title}, shown`)
+        : h("a", { href: `#/run/${run.id}?result=${one.id}` }, title);
+    return h(
+      "li",
+      h("div.row", name, verdictSign(one.verdict), h("small.end", moment(one.created_at))),
+      one.reason,
+    );
   };
   return run.revisions.length > 0 && card("Revisions", h("ul.items", run.revisions.map(item)));
 }
@@ -92,5 +147,9 @@ function record(run, { about, reload }) {
     ...run.notes.map((note) => ["Note", note]),
   ];
   const correction = form(h("div.fields", declarationFields(about, run)), "Correct", correct);
-  return card("Record", facts(lines), hasEnded(run) && h("details", h("summary", "Correct its name, role or amounts"), correction));
+  return card(
+    "Record",
+    facts(lines),
+    hasEnded(run) && h("details", h("summary", "Correct its name, role or amounts"), correction),
+  );
 }

@@ -10,7 +10,9 @@ import { MOST_OVERLAID } from "./overlay.js";
 
 function filters(query, about, search) {
   const menu = (label, name, values) =>
-    choice(label, name, [["", "Any"], ...values.map((one) => [one, words(one)])], { value: query[name] });
+    choice(label, name, [["", "Any"], ...values.map((one) => [one, words(one)])], {
+      value: query[name],
+    });
   const fields = h(
     "div.fields",
     field("Name contains", "text", { type: "search", value: query.text }),
@@ -22,8 +24,11 @@ function filters(query, about, search) {
     field("From", "from", { type: "date", value: query.from }),
     field("To", "to", { type: "date", value: query.to }),
   );
-  const element = form(fields, "Search", search, { beside: h("button", { type: "button", onclick: clear }, "Clear") });
-  element.onchange = ({ target }) => target.matches("select, [type=date]") && search(valuesOf(element));
+  const element = form(fields, "Search", search, {
+    beside: h("button", { type: "button", onclick: clear }, "Clear"),
+  });
+  element.onchange = ({ target }) =>
+    target.matches("select, [type=date]") && search(valuesOf(element));
   function clear() {
     for (const control of fields.querySelectorAll("input, select")) control.value = "";
     element.requestSubmit();
@@ -33,7 +38,11 @@ function filters(query, about, search) {
 
 export async function runsPage({ query, about, signal }) {
   const [list, newer, picked] = [h("div.stack"), h("div"), new Set()];
-  const overlay = h("button", { disabled: true, title: `Pick 2 to ${MOST_OVERLAID} runs` }, "Overlay picked runs");
+  const overlay = h(
+    "button",
+    { disabled: true, title: `Pick 2 to ${MOST_OVERLAID} runs` },
+    "Overlay picked runs",
+  );
   overlay.onclick = () => (location.hash = withQuery("#/overlay", { runs: [...picked].join() }));
   let [rows, seen, turn] = [[], null, 0];
 
@@ -42,38 +51,69 @@ export async function runsPage({ query, about, signal }) {
       picked[target.checked ? "add" : "delete"](run.id);
       overlay.disabled = picked.size < 2 || picked.size > MOST_OVERLAID;
     };
-    const box = { type: "checkbox", "aria-label": `Pick run ${run.id}`, checked: picked.has(run.id), onchange };
+    const box = {
+      type: "checkbox",
+      "aria-label": `Pick run ${run.id}`,
+      checked: picked.has(run.id),
+      onchange,
+    };
     return run.slice_count > 0 && h("label.tick", h("input", box));
   }
 
   async function load(wanted, below_id) {
     const mine = ++turn;
     const { from, to, ...others } = wanted;
-    const dates = { since: instant(from && `${from}T00:00`), until: instant(to && `${to}T23:59:59.999`) };
+    const dates = {
+      since: instant(from && `${from}T00:00`),
+      until: instant(to && `${to}T23:59:59.999`),
+    };
     const found = await get("runs", { ...others, ...dates, below_id });
     if (mine !== turn || signal.aborted) return;
     if (!below_id) [rows, seen, query] = [[], null, wanted];
     rows.push(...found.runs);
     history.replaceState(null, "", withQuery("#/runs", wanted));
     const said = outcome();
-    const more = found.next_below_id && action("Show older runs", said, () => load(wanted, found.next_below_id));
+    const more =
+      found.next_below_id &&
+      action("Show older runs", said, () => load(wanted, found.next_below_id));
     const nothing = Object.keys(given(wanted)).length
       ? empty("No run matches", "Change the search, or clear it.")
-      : empty("No runs yet", "Record one with a board, or ", h("a", { href: "#/upload" }, "upload a file"), " from a data system.");
+      : empty(
+          "No runs yet",
+          "Record one with a board, or ",
+          h("a", { href: "#/upload" }, "upload a file"),
+          " from a data system.",
+        );
     fill(newer);
     fill(list, rows.length ? runTable(rows, "Pick", picker) : nothing, h("div.row", more), said);
   }
 
   await load(query);
   watch((status) => {
-    const now = JSON.stringify(status?.recent.map((run) => [run.id, run.state, run.verdict, run.accepted]));
+    const now = JSON.stringify(
+      status?.recent.map((run) => [run.id, run.state, run.verdict, run.accepted]),
+    );
     seen ??= now;
     if (now === seen || newer.firstChild) return;
-    fill(newer, notice("plain", "Runs have changed since this list was made. ", action("Refresh", outcome(), () => load(query))));
+    fill(
+      newer,
+      notice(
+        "plain",
+        "Runs have changed since this list was made. ",
+        action("Refresh", outcome(), () => load(query)),
+      ),
+    );
   }, signal);
   return [
-    h("div.row", h("h1", "Runs"), h("span.row.end", overlay, h("a.button.primary", { href: "#/upload" }, "Upload files"))),
-    card(null, filters(query, about, (values) => load(values))),
+    h(
+      "div.row",
+      h("h1", "Runs"),
+      h("span.row.end", overlay, h("a.button.primary", { href: "#/upload" }, "Upload files")),
+    ),
+    card(
+      null,
+      filters(query, about, (values) => load(values)),
+    ),
     newer,
     card(null, list),
   ];

@@ -5,7 +5,15 @@ import { GREY, level, marks } from "../charts/paint.js";
 import { card, empty, fill, h } from "../parts/dom.js";
 import { choice } from "../parts/forms.js";
 import { notice, sign } from "../parts/signs.js";
-import { emulatedNotice, LINE, markKey, markOf, openNearest, QUANTITIES, subjectMenu } from "./trends-marks.js";
+import {
+  emulatedNotice,
+  LINE,
+  markKey,
+  markOf,
+  openNearest,
+  QUANTITIES,
+  subjectMenu,
+} from "./trends-marks.js";
 
 const VIOLATIONS_LISTED = 10;
 
@@ -14,24 +22,57 @@ function plotted(title, y, results, values, levels, breaks) {
   const xs = results.map((one) => one.injected_unix_s);
   const points = results.map((one, i) => {
     const mark = markOf(one);
-    return { x: xs[i], y: values[i], ...mark, shape: mark.shape !== "cross" && breaks(i) ? "square" : mark.shape };
+    return {
+      x: xs[i],
+      y: values[i],
+      ...mark,
+      shape: mark.shape !== "cross" && breaks(i) ? "square" : mark.shape,
+    };
   });
+  const decimals = levels.at(-1)[1] - levels[0][1] < 0.05 ? 5 : 2;
   const paint = (plot) => {
-    levels.forEach(([name, value], i) => level(plot, value, `${name} ${value.toFixed(2)}`, ...(i ? [] : [GREY, []])));
+    levels.forEach(([name, value], i) =>
+      level(plot, value, `${name} ${value.toFixed(decimals)}`, ...(i ? [] : [GREY, []])),
+    );
     marks(plot, points);
   };
-  const chart = new Chart({ title, x: "Injected", y, time: true, zoom: true, height: 240, series: [LINE], paint, onPick: openNearest(results) });
-  return card(title, chart.show([[xs, values]], { include: levels.map(([, value]) => value) }).element);
+  const chart = new Chart({
+    title,
+    x: "Injected",
+    y,
+    time: true,
+    zoom: true,
+    height: 240,
+    series: [LINE],
+    paint,
+    onPick: openNearest(results),
+  });
+  return card(
+    title,
+    chart.show([[xs, values]], { include: levels.map(([, value]) => value) }).element,
+  );
 }
 
 function charts({ chart, results, reason }) {
   if (!chart) return card(null, empty("No chart yet", reason));
   const { quantity, unit, violations } = chart;
-  const broken = (ofRange) => (index) => violations.some((one) => one.index === index && (one.rule === "moving_range") === ofRange);
-  const limits = [["Centre", chart.centre], ["Lower limit", chart.lower], ["Upper limit", chart.upper]];
-  const rangeLimits = [["Mean", chart.range_centre], ["Upper limit", chart.range_upper]];
-  const runOf = ({ index }) => h("a", { href: `#/run/${chart.run_ids[index]}` }, `Run ${chart.run_ids[index]}`);
-  const listed = violations.slice(-VIOLATIONS_LISTED).reverse().map((one) => h("li", h("p", runOf(one), `: ${one.message}`)));
+  const broken = (ofRange) => (index) =>
+    violations.some((one) => one.index === index && (one.rule === "moving_range") === ofRange);
+  const limits = [
+    ["Centre", chart.centre],
+    ["Lower limit", chart.lower],
+    ["Upper limit", chart.upper],
+  ];
+  const rangeLimits = [
+    ["Mean", chart.range_centre],
+    ["Upper limit", chart.range_upper],
+  ];
+  const runOf = ({ index }) =>
+    h("a", { href: `#/run/${chart.run_ids[index]}` }, `Run ${chart.run_ids[index]}`);
+  const listed = violations
+    .slice(-VIOLATIONS_LISTED)
+    .reverse()
+    .map((one) => h("li", h("p", runOf(one), `: ${one.message}`)));
   const state = chart.in_control ? sign("pass", "In control") : sign("fail", "Out of control");
   return [
     chart.provisional && notice("warn", "The limits are provisional: they rest on few results."),
@@ -40,8 +81,22 @@ function charts({ chart, results, reason }) {
     h("div.row.quiet", state, markKey("breaks a rule")),
     h(
       "div.halves",
-      plotted("Individual results", `${quantity}, ${unit}`, results, chart.values, limits, broken(false)),
-      plotted("Moving range", `Range, ${unit}`, results, [null, ...chart.moving_ranges], rangeLimits, broken(true)),
+      plotted(
+        "Individual results",
+        `${quantity}, ${unit}`,
+        results,
+        chart.values,
+        limits,
+        broken(false),
+      ),
+      plotted(
+        "Moving range",
+        `Range, ${unit}`,
+        results,
+        [null, ...chart.moving_ranges],
+        rangeLimits,
+        broken(true),
+      ),
     ),
     listed.length > 0 && card("The latest rules broken", h("ul.items", listed)),
   ];
@@ -56,9 +111,19 @@ export function controlChart(materials, query, remember) {
   async function load() {
     const [mine, quantity] = [++turn, point.lastChild.value];
     remember({ qc: menu.key(), point: quantity });
-    const content = await get("control-chart", { ...menu.subject(), quantity }).then(charts, (error) => notice("fail", error.message));
+    const content = await get("control-chart", { ...menu.subject(), quantity }).then(
+      charts,
+      (error) => notice("fail", error.message),
+    );
     if (mine === turn) fill(body, content);
   }
 
-  return { load, element: h("div.stack", card(null, h("div.fields", { onchange: load }, menu.element, point)), body) };
+  return {
+    load,
+    element: h(
+      "div.stack",
+      card(null, h("div.fields", { onchange: load }, menu.element, point)),
+      body,
+    ),
+  };
 }

@@ -4,12 +4,30 @@ import { h } from "../parts/dom.js";
 import { choice } from "../parts/forms.js";
 import { notice, sign, verdictSign } from "../parts/signs.js";
 
-export const QUANTITIES = ["IBP", "T5", "T10", "T20", "T30", "T50", "T70", "T80", "T90", "T95", "FBP", "sulfur", "recovery"];
+export const QUANTITIES = [
+  "IBP",
+  "T5",
+  "T10",
+  "T20",
+  "T30",
+  "T50",
+  "T70",
+  "T80",
+  "T90",
+  "T95",
+  "FBP",
+  "sulfur",
+  "recovery",
+];
 export const LINE = { color: "#9db7cf", width: 1 };
 
 export function markOf(result, quantity) {
   const passed = result.verdict === "pass" ? "dot" : "triangle";
-  const shape = result.failed.length ? "cross" : result.off_spec.includes(quantity) ? "square" : passed;
+  const shape = result.failed.length
+    ? "cross"
+    : result.off_spec.includes(quantity)
+      ? "square"
+      : passed;
   return { shape, hollow: result.emulated };
 }
 
@@ -23,13 +41,18 @@ export function markKey(square) {
 }
 
 export function standingSigns(result, quantity) {
-  const other = result.off_spec.length > 0 && sign("warn", `${result.off_spec.join(", ")} off specification`);
+  const other =
+    result.off_spec.length > 0 && sign("warn", `${result.off_spec.join(", ")} off specification`);
   const own = result.off_spec.includes(quantity) ? sign("fail", "Off specification") : other;
-  return [result.failed.length ? verdictSign("fail") : own || verdictSign(result.verdict), result.emulated && sign("emulated", "Emulated")];
+  return [
+    result.failed.length ? verdictSign("fail") : own || verdictSign(result.verdict),
+    result.emulated && sign("emulated", "Emulated"),
+  ];
 }
 
 export const emulatedNotice = (results) =>
-  results.some((one) => one.emulated) && notice("emulated", "Hollow marks are emulated: they measure no real sample.");
+  results.some((one) => one.emulated) &&
+  notice("emulated", "Hollow marks are emulated: they measure no real sample.");
 
 export const openNearest = (results) => (x) => {
   const distance = (one) => Math.abs(one.injected_unix_s - x);
@@ -39,8 +62,16 @@ export const openNearest = (results) => (x) => {
 /** A menu of streams or QC materials. Its choice is kept in the address under `name`. */
 export function subjectMenu(label, name, subjects, query, unnamed) {
   const keyOf = (subject) => Object.values(subject).join("|");
-  const text = (subject) => Object.values(subject).map((part) => part || unnamed).join(" · ");
-  const element = choice(label, name, subjects.map((one) => [keyOf(one), text(one)]), { value: query[name], wide: true });
+  const text = (subject) =>
+    Object.values(subject)
+      .map((part) => part || unnamed)
+      .join(" · ");
+  const element = choice(
+    label,
+    name,
+    subjects.map((one) => [keyOf(one), text(one)]),
+    { value: query[name], wide: true },
+  );
   const subject = () => subjects[element.lastChild.selectedIndex];
   return { element, subject, key: () => keyOf(subject()) };
 }

@@ -8,15 +8,30 @@ import { choice, field, given, instant, tick } from "../parts/forms.js";
 import { notice } from "../parts/signs.js";
 import { watch } from "../status.js";
 import { controlChart } from "./trends-control.js";
-import { emulatedNotice, LINE, markKey, markOf, openNearest, QUANTITIES, standingSigns, subjectMenu } from "./trends-marks.js";
+import {
+  emulatedNotice,
+  LINE,
+  markKey,
+  markOf,
+  openNearest,
+  QUANTITIES,
+  standingSigns,
+  subjectMenu,
+} from "./trends-marks.js";
 
 const USUAL = "T10,T50,T95,FBP";
 
 function trendChart({ quantity, unit, values, min, max }, results) {
   const last = values.at(-1);
-  const latest = h("span.row.end", h("span.quiet", "Latest"), h("strong", last == null ? "none" : `${last.toFixed(1)} ${unit}`), standingSigns(results.at(-1), quantity));
+  const latest = h(
+    "span.row.end",
+    h("span.quiet", "Last"),
+    h("strong", last == null ? "none" : `${last.toFixed(1)} ${unit}`),
+    standingSigns(results.at(-1), quantity),
+  );
   const title = h("div.row", h("h2", quantity), latest);
-  if (values.every((value) => value == null)) return card(null, title, empty(`None of these results has ${quantity}`));
+  if (values.every((value) => value == null))
+    return card(null, title, empty(`None of these results has ${quantity}`));
   const xs = results.map((one) => one.injected_unix_s);
   const points = results.map((one, i) => ({ x: xs[i], y: values[i], ...markOf(one, quantity) }));
   const paint = (plot) => {
@@ -24,56 +39,99 @@ function trendChart({ quantity, unit, values, min, max }, results) {
     if (max != null) level(plot, max, `Product maximum ${significant(max)} ${unit}`);
     marks(plot, points);
   };
-  const chart = new Chart({ title: quantity, x: "Injected", y: `${quantity}, ${unit}`, time: true, zoom: true, height: 240, series: [LINE], paint, onPick: openNearest(results) });
+  const chart = new Chart({
+    title: quantity,
+    x: "Injected",
+    y: `${quantity}, ${unit}`,
+    time: true,
+    zoom: true,
+    height: 240,
+    series: [LINE],
+    paint,
+    onPick: openNearest(results),
+  });
   // The line passes through no failed measurement.
   const sound = values.map((value, i) => (results[i].failed.length ? null : value));
-  const include = [min, max, ...values].filter((value) => value != null);
+  // Differences too small to report are not blown up to fill the chart.
+  const around = last == null ? [] : [last - 1, last + 1];
+  const include = [min, max, ...values, ...around].filter((value) => value != null);
   return card(null, title, chart.show([[xs, sound]], { include }).element);
 }
 
 function streamTrends(streams, query, remember) {
   const body = h("div.stack");
   const chosen = (query.quantities ?? USUAL).split(",");
-  const ticks = QUANTITIES.map((one) => tick(one, { value: one, checked: chosen.includes(one) }));
+  const ticks = [...new Set([...QUANTITIES, ...chosen])].map((one) =>
+    tick(one, { value: one, checked: chosen.includes(one) }),
+  );
   const menu = subjectMenu("Stream", "stream", streams, query, "Samples of no stream");
-  const limit = choice("Results", "limit", [50, 200, 1000, 2000].map((n) => [n, `The last ${n}`]), { value: query.limit ?? 200 });
+  const limit = choice(
+    "Results",
+    "limit",
+    [50, 200, 1000, 2000].map((n) => [n, `The last ${n}`]),
+    { value: query.limit ?? 200 },
+  );
   const to = field("Up to", "to", { type: "date", value: query.to });
   const name = field("Only samples named", "sample", { value: query.sample, placeholder: "any" });
   let turn = 0;
 
   async function load() {
     const mine = ++turn;
-    const quantities = ticks.map((one) => one.firstChild).filter((box) => box.checked).map((box) => box.value).join();
+    const quantities = ticks
+      .map((one) => one.firstChild)
+      .filter((box) => box.checked)
+      .map((box) => box.value)
+      .join();
     const typed = { limit: limit.lastChild.value, quantities };
     const [day, sample] = [to, name].map((one) => one.lastChild.value);
     remember({ ...typed, stream: menu.key(), to: day, sample });
-    if (!quantities) return fill(body, card(null, empty("No point is chosen", "Tick those to chart.")));
+    body.ariaBusy = quantities ? "true" : null;
+    if (!quantities)
+      return fill(body, card(null, empty("No point is chosen", "Tick those to chart.")));
     try {
-      const trend = await get("trend", { ...menu.subject(), ...typed, name: sample, until: instant(day && `${day}T23:59:59.999`) });
+      const trend = await get("trend", {
+        ...menu.subject(),
+        ...typed,
+        name: sample,
+        until: instant(day && `${day}T23:59:59.999`),
+      });
       if (mine === turn) fill(body, trendCards(trend));
     } catch (error) {
       if (mine === turn) fill(body, notice("fail", error.message));
     }
+    if (mine === turn) body.ariaBusy = null;
   }
 
-  const controls = h("div.stack", { onchange: load }, h("div.fields", menu.element, limit, to, name), h("div.row", ticks));
+  const controls = h(
+    "div.stack",
+    { onchange: load },
+    h("div.fields", menu.element, limit, to, name),
+    h("div.row", ticks),
+  );
   return { load, element: h("div.stack", card(null, controls), body) };
 }
 
 function trendCards({ results, series, undated }) {
-  const left = undated > 0 && notice("warn", `Left out for want of an injection time: ${count(undated, "result")}.`);
-  if (!results.length) return [left, card(null, empty("No results to chart", "Try another stream, name or date."))];
+  const left =
+    undated > 0 &&
+    notice("warn", `Left out for want of an injection time: ${count(undated, "result")}.`);
+  if (!results.length)
+    return [left, card(null, empty("No results to chart", "Try another stream, name or date."))];
   const span = `${count(results.length, "result")}, ${moment(results[0].injected_at)} to ${moment(results.at(-1).injected_at)}`;
   return [
     left,
     emulatedNotice(results),
     h("div.row.quiet", markKey("off specification"), h("span.end", span)),
-    h("div.halves", series.map((one) => trendChart(one, results))),
+    h(
+      "div.halves",
+      series.map((one) => trendChart(one, results)),
+    ),
   ];
 }
 
 export async function trendsPage({ query, signal, reload }) {
   const { streams, qc } = await get("subjects");
+  streams.sort((a, b) => !a.stream - !b.stream || a.stream.localeCompare(b.stream));
   const remember = (values) => {
     query = given({ ...query, ...values });
     if (!signal.aborted) history.replaceState(null, "", withQuery("#/trends", query));
@@ -92,8 +150,24 @@ export async function trendsPage({ query, signal, reload }) {
   }, signal);
   return [
     h("h1", "Trends"),
-    trends ? trends.element : card(null, empty("No sample results yet", "Each stream's points are charted here as its samples are analyzed.")),
+    trends
+      ? trends.element
+      : card(
+          null,
+          empty(
+            "No sample results yet",
+            "Each stream's points are charted here as its samples are analyzed.",
+          ),
+        ),
     h("h1", "QC control charts"),
-    control ? control.element : card(null, empty("No QC results yet", "Runs in the role QC or Reference that share a name make a control chart.")),
+    control
+      ? control.element
+      : card(
+          null,
+          empty(
+            "No QC results yet",
+            "Runs in the role QC or Reference that share a name make a control chart.",
+          ),
+        ),
   ];
 }

@@ -14,8 +14,16 @@ async function keep(file, values, limitMb) {
   const { amounts, ...declared } = declarationOf(values);
   const { instrument, channels, time_unit } = values;
   try {
-    if (file.size > limitMb * 1e6) throw new Error(`${file.name} is over the size limit of ${limitMb} MB.`);
-    const query = { ...declared, ...amounts, instrument, channels, time_unit, injected_at: instant(values.injected_at) };
+    if (file.size > limitMb * 1e6)
+      throw new Error(`${file.name} is over the size limit of ${limitMb} MB.`);
+    const query = {
+      ...declared,
+      ...amounts,
+      instrument,
+      channels,
+      time_unit,
+      injected_at: instant(values.injected_at),
+    };
     const { run_id, calibration_id } = await upload(file, query);
     const link = run_id
       ? h("a", { href: `#/run/${run_id}` }, `Open run ${run_id}`)
@@ -28,31 +36,52 @@ async function keep(file, values, limitMb) {
 
 export function uploadPage({ about }) {
   const stored = h("div.stack", { role: "status" });
-  const files = field(`Files, up to ${about.upload_limit_mb} MB each`, "files", { type: "file", multiple: true, required: true });
+  const files = field(`Files, up to ${about.upload_limit_mb} MB each`, "files", {
+    type: "file",
+    multiple: true,
+    required: true,
+  });
   const fields = [
     files,
-    h("div.fields", declarationFields(about, {}, "from the file"), field("Instrument", "instrument", { placeholder: "gc" })),
+    h(
+      "div.fields",
+      declarationFields(about, {}, "from the file"),
+      field("Instrument", "instrument", { placeholder: "gc" }),
+    ),
     h(
       "details",
       h("summary", "Where the file does not say"),
       h(
         "div.fields",
         field("Injected at", "injected_at", { type: "datetime-local", wide: true }),
-        choice("Its times are in", "time_unit", [["", "as it says"], ["min", "minutes"], ["s", "seconds"]]),
+        choice("Its times are in", "time_unit", [
+          ["", "as it says"],
+          ["min", "minutes"],
+          ["s", "seconds"],
+        ]),
         field("Channels", "channels", { placeholder: "such as 1,2" }),
       ),
     ),
   ];
   async function submit(values) {
     const chosen = [...files.lastChild.files];
-    if (values.injected_at && chosen.length > 1) throw new Error("An injection time is one run's: upload these one at a time.");
+    if (values.injected_at && chosen.length > 1)
+      throw new Error("An injection time is one run's: upload these one at a time.");
     for (const file of chosen) stored.prepend(await keep(file, values, about.upload_limit_mb));
     // The next file is another injection, and must not inherit this one's name, time or masses.
-    for (const input of files.closest("form").querySelectorAll("[type=file], [type=number], [name=name], [name=injected_at]")) input.value = "";
+    for (const input of files
+      .closest("form")
+      .querySelectorAll("[type=file], [type=number], [name=name], [name=injected_at]"))
+      input.value = "";
   }
-  const formats = "ANDI/AIA (.cdf), Agilent .ch or a zipped .D folder, xlsx, and the text exports of most data systems.";
+  const formats =
+    "ANDI/AIA (.cdf), Agilent .ch or a zipped .D folder, xlsx, and the text exports of most data systems.";
   return [
     h("h1", "Upload files"),
-    h("div.split", h("div.stack", card(null, form(fields, "Upload", submit)), stored), card("What can be read", h("p", formats), h("p", ADVICE))),
+    h(
+      "div.split",
+      h("div.stack", card(null, form(fields, "Upload", submit)), stored),
+      card("What can be read", h("p", formats), h("p", ADVICE)),
+    ),
   ];
 }

@@ -22,7 +22,12 @@ const ASKED = {
 const WEIGHED_AS = { sample: "sample", qc: "sample", reference: "sample", standard: "standard" };
 
 export function declarationFields(about, declared = {}, namePlaceholder = "") {
-  const role = choice("Role", "role", about.roles.map((one) => [one, words(one)]), { value: declared.role });
+  const role = choice(
+    "Role",
+    "role",
+    about.roles.map((one) => [one, words(one)]),
+    { value: declared.role },
+  );
   const method = choice("Method", "method", Object.keys(about.methods), { value: declared.method });
   const amounts = h("span.group");
   const known = declared.amounts ?? {};
@@ -31,7 +36,10 @@ export function declarationFields(about, declared = {}, namePlaceholder = "") {
     const asked = ASKED[calculation]?.[WEIGHED_AS[role.lastChild.value]] ?? [];
     const keys = [...new Set([...asked, ...Object.keys(known)])];
     const number = { type: "number", step: "any", min: 0 };
-    fill(amounts, keys.map((key) => field(LABELS[key], key, { ...number, value: known[key] })));
+    fill(
+      amounts,
+      keys.map((key) => field(LABELS[key], key, { ...number, value: known[key] })),
+    );
   };
   role.onchange = method.onchange = ask;
   ask();
@@ -41,5 +49,10 @@ export function declarationFields(about, declared = {}, namePlaceholder = "") {
 
 export function declarationOf({ name, role, method, ...others }) {
   const typed = Object.keys(LABELS).filter((key) => others[key]);
-  return { name, role, method, amounts: Object.fromEntries(typed.map((key) => [key, Number(others[key])])) };
+  return {
+    name,
+    role,
+    method,
+    amounts: Object.fromEntries(typed.map((key) => [key, Number(others[key])])),
+  };
 }

@@ -6,11 +6,19 @@ import { notice, sign } from "./signs.js";
 const CHECK_KINDS = { PASS: "pass", WARN: "warn", FAIL: "fail" };
 
 const pairs = (selector, lines, wrap = (pair) => pair) =>
-  h(selector, lines.map(([label, ...value]) => wrap([h("dt", label), h("dd", value)])));
+  h(
+    selector,
+    lines.map(([label, ...value]) => wrap([h("dt", label), h("dd", value)])),
+  );
 
-export const facts = (lines) => pairs("dl.facts", lines.filter(([, value]) => value));
+export const facts = (lines) =>
+  pairs(
+    "dl.facts",
+    lines.filter(([, value]) => value),
+  );
 
-export const figures = (lines, style = "") => pairs(`dl.figures.${style}`, lines, (pair) => h("div", pair));
+export const figures = (lines, style = "") =>
+  pairs(`dl.figures.${style}`, lines, (pair) => h("div", pair));
 
 /** The verdict and its causes come ahead of any number. `before` is a summary to compare with. */
 export function headline(summary, { before, doubtful } = {}) {
@@ -18,9 +26,15 @@ export function headline(summary, { before, doubtful } = {}) {
   const lines = summary.headline.map(([label, text]) => [
     label,
     text,
-    before && h("small", was.get(label) === text ? "unchanged" : `was ${was.get(label) ?? "absent"}`),
+    before &&
+      h("small", was.get(label) === text ? "unchanged" : `was ${was.get(label) ?? "absent"}`),
   ]);
-  const failures = summary.failures.length > 0 && h("ul", summary.failures.map((one) => h("li", one)));
+  const failures =
+    summary.failures.length > 0 &&
+    h(
+      "ul",
+      summary.failures.map((one) => h("li", one)),
+    );
   return [
     notice(summary.status, h("strong", summary.verdict), failures),
     summary.caution && notice("emulated", summary.caution),
@@ -35,8 +49,14 @@ export function table(columns, rows, style = "") {
     element.classList.add(...(columns[index][1] ?? "").split(".").filter(Boolean));
     return element;
   };
-  const head = h("tr", columns.map(([title, classes = ""]) => h(`th.${classes}`, { scope: "col" }, title)));
-  const body = h("tbody", rows.map((row) => h("tr", row.map(cell))));
+  const head = h(
+    "tr",
+    columns.map(([title, classes = ""]) => h(`th.${classes}`, { scope: "col" }, title)),
+  );
+  const body = h(
+    "tbody",
+    rows.map((row) => h("tr", row.map(cell))),
+  );
   return h(`div.scroll.${style}`, h("table.data", h("thead", head), body));
 }
 
@@ -44,13 +64,20 @@ const columnsOf = ({ header, align, key_columns }) =>
   header.map((title, i) => [title, `${align[i]}.${key_columns.includes(i) ? "key" : ""}`]);
 
 export const tableCard = (one) =>
-  card(one.title, table(columnsOf(one), one.rows), one.note && h("small", one.note));
+  card(
+    one.title,
+    table(columnsOf(one), one.rows, one.header.length < 4 ? "slim" : ""),
+    one.note && h("small", one.note),
+  );
 
 /** Those that passed are folded away. */
 export function checksCard(checks) {
   const list = (rows) => {
     const status = (text) => sign(CHECK_KINDS[text] ?? "plain", words(text.toLowerCase()));
-    return table(columnsOf(checks), rows.map(([first, ...rest]) => [status(first), ...rest]));
+    return table(
+      columnsOf(checks),
+      rows.map(([first, ...rest]) => [status(first), ...rest]),
+    );
   };
   const passed = checks.rows.filter(([status]) => status === "PASS");
   const others = checks.rows.filter(([status]) => status !== "PASS");
@@ -83,6 +110,8 @@ export function downloads(links) {
       said.replaceChildren(notice("fail", error.message));
     }
   };
-  const buttons = links.map(([label, path]) => h("a.button", { href: `api/${path}`, onclick: fetchFile }, label));
+  const buttons = links.map(([label, path]) =>
+    h("a.button", { href: `api/${path}`, onclick: fetchFile }, label),
+  );
   return card("Download", h("div.row", buttons), said);
 }

@@ -19,7 +19,9 @@ export function age(seconds) {
   if (seconds < -60) return "in the future";
   if (seconds < 60) return "under 1 min";
   if (seconds < 7200) return `${Math.floor(seconds / 60)} min`;
-  return seconds < 172800 ? `${Math.floor(seconds / 3600)} h` : `${Math.floor(seconds / 86400)} days`;
+  return seconds < 172800
+    ? `${Math.floor(seconds / 3600)} h`
+    : `${Math.floor(seconds / 86400)} days`;
 }
 
 export const minutes = (seconds) => seconds / 60;
@@ -30,7 +32,9 @@ export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "
 
 /** `flame_out` as "Flame out". */
 export function words(name) {
-  const text = name.replace(/[_-]/g, " ").replace(/\b(qc|mqtt|ibp|fbp)\b/g, (short) => short.toUpperCase());
+  const text = name
+    .replace(/[_-]/g, " ")
+    .replace(/\b(qc|mqtt|ibp|fbp)\b/g, (short) => short.toUpperCase());
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 

@@ -12,7 +12,9 @@ export const field = (label, name, { wide, ...attributes } = {}) =>
 export function choice(label, name, options, { value, wide } = {}) {
   const items = options
     .map((one) => (Array.isArray(one) ? one : [one, one]))
-    .map(([its, text]) => h("option", { value: its, selected: String(its) === String(value) }, text));
+    .map(([its, text]) =>
+      h("option", { value: its, selected: String(its) === String(value) }, text),
+    );
   return labelled(label, h("select", { name, "aria-label": label }, items), wide);
 }
 

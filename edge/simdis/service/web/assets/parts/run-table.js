@@ -28,11 +28,16 @@ function cells(run) {
     words(run.role),
     run.method,
     run.stream,
-    ...POINTS.map((label) => h(`td.${run.verdict === "fail" ? "doubtful" : ""}`, points.get(label))),
+    ...POINTS.map((label) =>
+      h(`td.${run.verdict === "fail" ? "doubtful" : ""}`, points.get(label)),
+    ),
     runSigns(run),
   ];
 }
 
 /** The first column is the caller's: its title, and `first(run, index)` for each row. */
 export const runTable = (runs, title, first) =>
-  table([[title], ...COLUMNS], runs.map((run, index) => [first(run, index), ...cells(run)]));
+  table(
+    [[title], ...COLUMNS],
+    runs.map((run, index) => [first(run, index), ...cells(run)]),
+  );

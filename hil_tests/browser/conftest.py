@@ -1,0 +1,66 @@
+"""Headless Chromium. Every test fails on a console error, or on a request that leaves loopback."""
+
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from edge.tests.web.conftest import api, filled, folder, ids  # noqa: F401
+
+PATIENCE_MS = 60_000
+SIZES = {"desktop": {"width": 1440, "height": 900}, "tablet": {"width": 820, "height": 1180}}
+OFF_THE_NETWORK = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+@pytest.fixture(scope="module")  # it keeps an event loop running, which other tests must not meet
+def browser(program):
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(
+            executable_path=program("chromium"), args=OFF_THE_NETWORK
+        )
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def size():
+    return "desktop"
+
+
+@pytest.fixture
+def provoked():
+    """Chromium itself logs each failed request. A test that provokes one lists its words here."""
+    return []
+
+
+@pytest.fixture
+def page(browser, size, provoked):
+    touch = size == "tablet"
+    context = browser.new_context(
+        viewport=SIZES[size], has_touch=touch, is_mobile=touch, timezone_id="UTC"
+    )
+    context.set_default_timeout(PATIENCE_MS)
+    page, errors, hosts = context.new_page(), [], set()
+    page.on("console", lambda line: line.type in ("error", "warning") and errors.append(line.text))
+    page.on("pageerror", lambda error: errors.append(error.stack))
+    context.on("request", lambda sent: hosts.add(urlsplit(sent.url.removeprefix("blob:")).hostname))
+    yield page
+    context.close()
+    assert [error for error in errors if not any(words in error for words in provoked)] == []
+    assert hosts == {"127.0.0.1"}
+
+
+@pytest.fixture
+def visit(api, page):  # noqa: F811
+    """`visit("runs")` opens a page of a console on the filled store."""
+    yield lambda path: page.goto(str(api.base_url.join(f"/#/{path}")))
+    page.goto("about:blank")  # before the server stops

@@ -1,0 +1,217 @@
+"""The Runs, Calibration and Trends pages, on a store with no board."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from edge.tests.bench import Bench
+from edge.tests.web import plant
+from hil_tests.browser.looking import button, drag, figure, ink
+from simdis import formats, laboratory
+from simdis.store import Store
+
+
+def latest(folder, run_id):
+    with Store(folder) as store:
+        return store.results.latest(run_id)
+
+
+def fbp_text(stored):
+    return f"{stored.result.distribution[-1].reported:.1f} °C"
+
+
+def test_upload_files_into_an_empty_store_and_analyze_one(page, tmp_path):
+    bench = Bench(None)
+    with plant.served(tmp_path / "empty") as api:
+        for path, advice in (
+            ("live", "No run yet"),
+            ("calibration", "No calibration yet"),
+            ("trends", "No sample results yet"),
+            ("runs", "No runs yet"),
+        ):
+            page.goto(f"{api.base_url}/#/{path}")
+            expect(page.get_by_text(advice)).to_be_visible()
+        page.get_by_role("link", name="upload a file").click()
+        for role, material in (
+            ("blank", "blank"),
+            ("calibration", "paraffins"),
+            ("sample", "diesel"),
+        ):
+            formats.write(bench.trace(material), tmp_path / f"{material}.cdf")
+            page.get_by_label("Files").set_input_files(tmp_path / f"{material}.cdf")
+            page.get_by_label("Role").select_option(role)
+            button(page, "Upload").click()
+            expect(page.get_by_text(f"{material}.cdf is stored")).to_be_visible()
+        page.get_by_role("link", name="Open run 3").click()
+        button(page, "Analyze").click()
+        expect(page.get_by_text("Revision 1, shown")).to_be_visible()
+        stored = latest(tmp_path / "empty", 3)
+        expect(figure(page, "FBP")).to_have_text(fbp_text(stored))
+        truth = bench.sequence.chromatograph.inject("diesel").truth.distribution
+        assert stored.result.temperature(50) == pytest.approx(truth[50], abs=1)
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Points, CSV").click()
+        assert download.value.suggested_filename == "run-3-revision-1-diesel.csv"
+        assert download.value.path().read_text() == formats.result_csv(stored.result)
+        page.goto("about:blank")
+
+
+def test_reprocess_with_a_moved_window(page, visit, folder, ids):
+    run_id = ids.samples[0]
+    first = latest(folder, run_id)
+    visit(f"run/{run_id}")
+    expect(figure(page, "FBP")).to_have_text(fbp_text(first))
+    drag(
+        page,
+        page.get_by_role("slider", name="End", exact=True),
+        0.5,
+        0.5,
+        page.locator(".u-over").first,
+    )
+    expect(page.get_by_text("Preview, not saved")).to_be_visible()
+    expect(figure(page, "FBP")).to_contain_text(f"was {fbp_text(first)}")
+    previewed = figure(page, "FBP").inner_text()
+    assert latest(folder, run_id) == first
+
+    page.get_by_label("Reason for the new revision").fill("Bleed in the tail")
+    button(page, "Save revision").click()
+    expect(page.get_by_text("Revision 2, shown")).to_be_visible()
+    second = latest(folder, run_id)
+    assert second.reason == "Bleed in the tail"
+    assert second.result.window.end_s == pytest.approx(55, abs=0.3)  # half of the run
+    assert previewed.startswith(fbp_text(second))
+    assert fbp_text(second) != fbp_text(first)
+    page.get_by_role("link", name="Revision 1").click()
+    expect(page.get_by_text("Revision 2 has replaced this one.")).to_be_visible()
+
+
+def test_a_refused_preview_leaves_the_saved_result(page, visit, folder, ids, provoked):
+    provoked.append("status of 422")
+    visit(f"run/{ids.samples[0]}")
+    page.get_by_role("slider", name="Solvent end").press("ArrowRight")
+    expect(page.get_by_text("Preview, not saved")).to_be_visible()
+    page.get_by_label("Window end").fill("soon")
+    page.get_by_label("Window end").press("Enter")
+    expect(page.get_by_text(re.compile("No preview: .*not a time"))).to_be_visible()
+    expect(figure(page, "FBP")).to_have_text(fbp_text(latest(folder, ids.samples[0])))
+
+
+def test_correct_a_calibration_label_and_accept(page, visit, folder, ids):
+    with Store(folder) as store:
+        right = store.calibrations.get(ids.table).calibration
+        last = right.peaks[-1]
+        wrong = replace(right, peaks=(*right.peaks[:-1], replace(last, carbon=42)))
+        table = store.calibrations.add(
+            wrong, instrument="gc", method="D2887", accepted=False, run_id=ids.mixture
+        )
+        laboratory.accept_calibration(store, table.id)
+    visit("calibration")
+    expect(figure(page, "Range")).to_have_text("C5 to C42")
+    plot = page.locator(".u-over").first
+    plot.click(position={"x": plot.bounding_box()["width"] * last.time_s / 110, "y": 200})
+    expect(page.locator(":focus")).to_have_value("42")
+    page.keyboard.type("44")
+    page.get_by_label("Reason").fill("The mixture has no C42")
+    button(page, "Check these labels").click()
+    expect(figure(page, "Range")).to_have_text("C5 to C44")
+    with Store(folder) as store:
+        assert [one.id for one in store.calibrations.find(accepted=True)] == [table.id]
+        button(page, "Accept calibration").click()
+        expect(page.get_by_text("Accepted for the samples injected after it.")).to_be_visible()
+        [accepted] = store.calibrations.find(accepted=True)
+    assert (accepted.calibration.peaks, accepted.reason) == (right.peaks, "The mixture has no C42")
+
+
+def test_a_mixture_with_no_table_is_offered_for_labelling(page, visit, folder):
+    with Store(folder) as store:
+        Bench(store).inject("calibration", hours=20)
+    visit("calibration")
+    page.get_by_role("link", name="Label its peaks").click()
+    button(page, "Find them").click()
+    expect(page.get_by_role("heading", name="Calibration c2")).to_be_visible()
+
+
+def test_the_list_marks_bad_runs_shows_names_as_text_and_overlays(page, visit, ids):
+    visit("runs")
+    row = page.get_by_role("row")
+    expect(row.filter(has_text="faulty")).to_contain_text(re.compile("Incomplete.*Fail.*Emulated"))
+    for run_id in (ids.markup, ids.faulty):
+        page.get_by_label(f"Pick run {run_id}", exact=True).check()
+    page.get_by_label("Name contains").fill("<img")
+    page.get_by_label("Name contains").press("Enter")
+    expect(row).to_have_count(2)
+    expect(page.get_by_role("link", name=plant.MARKUP)).to_be_visible()
+    button(page, "Overlay picked runs").click()
+    legend = page.locator("figcaption").first
+    expect(legend).to_contain_text(plant.MARKUP)
+    expect(legend).to_contain_text("faulty (incomplete, failed, emulated)")
+    expect(page.locator("main img")).to_have_count(0)
+
+
+def test_a_long_run_is_drawn_with_its_narrowest_peak_and_zooms_to_full_detail(page, visit, folder):
+    visit(f"run/{plant.add_long_run(folder)}")
+    chart = page.locator("figure")
+    expect(chart).to_have_attribute("data-thinned", "true")
+    drawn = ink(chart)
+    top = np.flatnonzero(drawn.any(axis=1))[0]
+    place = plant.SPIKE_SLICE / plant.LONG_SLICES
+    assert np.flatnonzero(drawn[top]).mean() / drawn.shape[1] == pytest.approx(place, abs=0.003)
+    assert top < 0.15 * len(drawn)
+    drag(page, chart.locator(".u-over"), place - 0.02, place + 0.02)
+    for _ in range(3):
+        chart.locator(".plot").press("+")
+    expect(chart).to_have_attribute("data-thinned", "false")
+    button(page, "Show all").click()
+    expect(chart).to_have_attribute("data-thinned", "true")
+
+
+def test_trends_show_the_chosen_points_and_lead_to_a_run(page, visit, ids):
+    visit("trends?quantities=T95")
+    expect(page.get_by_text("Hollow marks are emulated")).to_have_count(2)
+    expect(page.get_by_text("The limits are provisional")).to_be_visible()
+    page.get_by_role("checkbox", name="IBP").check()
+    expect(page.get_by_role("group", name="IBP, °C against Injected")).to_be_visible()
+    page.locator(".u-over").first.click(position={"x": 3, "y": 50})
+    expect(page.get_by_role("heading", name=plant.MARKUP)).to_be_visible()
+
+
+@pytest.mark.parametrize("size", ["tablet"])
+def test_every_page_fits_a_tablet_and_a_finger_moves_the_window(page, visit, ids):
+    for path, heading in (
+        ("live", "Latest result"),
+        ("runs", "Runs"),
+        ("upload", "Upload files"),
+        (f"overlay?runs={ids.heavy},{ids.markup}", "Overlay"),
+        ("calibration", "Labelled peaks"),
+        ("trends", "Moving range"),
+        (f"run/{ids.blank}", "Acceptance"),
+        (f"run/{ids.markup}", "Reprocess"),
+    ):
+        visit(path)
+        expect(page.get_by_role("heading", name=heading)).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 820, path
+    box = page.get_by_role("slider", name="End", exact=True).bounding_box()
+    screen = page.context.new_cdp_session(page)
+    for kind, shifts in (("Start", [0]), ("Move", [-40]), ("Move", [-80]), ("End", [])):
+        fingers = [{"x": box["x"] + 15 + shift, "y": box["y"] + 150} for shift in shifts]
+        screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": fingers})
+    expect(page.get_by_text("Preview, not saved")).to_be_visible()
+
+
+def test_signing_in_and_out(page, folder, monkeypatch, provoked):
+    provoked.append("status of 401")
+    monkeypatch.setenv("CONSOLE_PASSWORD", "light naphtha")
+    with plant.served(folder, password_env="CONSOLE_PASSWORD") as api:
+        page.goto(f"{api.base_url}/#/runs")
+        for password, outcome in (("heavy", "is wrong"), ("light naphtha", "faulty")):
+            page.get_by_label("Password").fill(password)
+            button(page, "Sign in").click()
+            expect(page.get_by_text(outcome)).to_be_visible()
+        button(page, "Sign out").click()
+        expect(page.get_by_label("Password")).to_be_visible()
+        expect(page.get_by_text("faulty")).to_have_count(0)
+        page.reload()
+        expect(page.get_by_label("Password")).to_be_visible()
