@@ -15,7 +15,7 @@ from simdis.methods.paraffin_search.oven_start import OvenStart
 from simdis.methods.paraffin_search.peaks import FoundPeak
 
 MOST_CARBONS, MOST_PEAKS = 6, 9
-MISSING, HIDDEN = 0.02, 0.5  # the chance of no peak: in the open, and under a larger one
+MISSING, HIDDEN = 0.02, 0.3  # the chance of no peak: in the open, and under a larger one
 NO_SOLVENT = 0.05
 UNLISTED = 0.1  # the chance that the mixture starts one carbon before its list does
 SKIMMED = 0.08  # beyond this, the solvent has spoilt a peak's area and shape
@@ -105,7 +105,9 @@ class LightEnd:
         light = 0.75 * _normal(size, 0.3) + 0.24 * _normal(size + 0.7, 0.5)  # light ones evaporate
         density = light + 0.01 * _normal(size, 1.2) + 1e-9
         if self._spoilt(peak):
-            return density
+            # A neighbour can make a peak look narrower, but only a merger makes it much wider.
+            merged = later.skim <= SKIMMED and peak.visible_width_s > 1.6 * later.visible_width_s
+            return density * (0.01 if merged else 1)
         if not self._spoilt(later):
             slowing = min(max(slowing, 0), 2)
             narrowing = math.log(later.visible_width_s / peak.visible_width_s)
