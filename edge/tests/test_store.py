@@ -1,6 +1,7 @@
 import sqlite3
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
@@ -206,3 +207,13 @@ def test_a_damaged_or_missing_store_is_named(tmp_path):
     (tmp_path / "simdis.sqlite").write_text("not a database, " * 100)
     with pytest.raises(SimdisError, match="not a database"):
         Store(tmp_path)
+
+
+def test_many_may_open_a_new_store_at_once(tmp_path):
+    def open_and_add(number):
+        with Store(tmp_path / str(number // 4)) as store:
+            return add(store, number)
+
+    with ThreadPoolExecutor(4) as pool:
+        ids = list(pool.map(open_and_add, range(80)))
+    assert sorted(ids) == sorted([1, 2, 3, 4] * 20)

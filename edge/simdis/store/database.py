@@ -1,6 +1,7 @@
 """The SQLite connection: durable transactions, migration, and errors that name their cause."""
 
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -105,7 +106,26 @@ class Database:
                         self.query(statement)
                 self.query(f"PRAGMA application_id = {APPLICATION_ID}")
                 self.query(f"PRAGMA user_version = {len(STEPS)}")
-        self.query("PRAGMA journal_mode = WAL")  # readers never hold up acquisition
+        self._use_write_ahead_log()
+
+    def _use_write_ahead_log(self) -> None:
+        """So that readers never hold up acquisition.
+
+        SQLite does not wait its turn for this change, so two that open a new store must retry.
+        """
+        deadline_s = time.monotonic() + _BUSY_TIMEOUT_S
+        with self._explained():
+            while True:
+                try:
+                    self._connection.execute("PRAGMA journal_mode = WAL").fetchall()
+                    return
+                except sqlite3.OperationalError as error:
+                    if (
+                        error.sqlite_errorcode != sqlite3.SQLITE_BUSY
+                        or time.monotonic() > deadline_s
+                    ):
+                        raise
+                    time.sleep(0.01)
 
 
 def where(conditions: dict[str, object]) -> tuple[str, list[object]]:
