@@ -16,7 +16,7 @@ from simdis_board.converters import ConverterError, open_converter
 from simdis_board.lines import Lines
 from simdis_board.recorder import Recorder
 from simdis_board.slicer import Slicer
-from simdis_board.transport import Transport
+from simdis_board.transport import Transport, open_transports
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,12 +37,11 @@ class Firmware:
         try:
             given = settings.read()
             self._settings = settings.complete(given)
-            self._converter = open_converter(self._settings, ring)
         except settings.SettingsError as error:
             self._bad_settings = str(error)
             self._settings = settings.fallback(given)
-            self._converter = open_converter(self._settings, ring)
-        self._transport = Transport(self._settings)
+        self._converter = open_converter(self._settings, ring)
+        self._transports = open_transports(self._settings)
         self._lines = Lines(self._settings)
         self._slicer = Slicer(ring, self._converter, self._settings)
         gc.collect()
@@ -62,19 +61,22 @@ class Firmware:
         }
 
     def run(self, watchdog: machine.WDT) -> None:
-        recorder, transport = self._recorder, self._transport
+        recorder = self._recorder
         self._restart_converter()
         self._check()
         while True:
             watchdog.feed()
             recorder.update()
             guarded = recorder.state == protocol.ARMED or recorder.holds_slices()
-            for frame in transport.receive(guarded):
-                self._obey(*frame)
+            sending = False
+            for transport in self._transports:
+                for frame in transport.receive(guarded):
+                    self._obey(transport, *frame)
+                sending |= transport.send()
             self._lines.update(recorder.state, bool(self._problem()))
             if ticks_diff(ticks_ms(), self._checked_ms) >= _CHECK_MS:
                 self._check()
-            if not transport.send():
+            if not sending:
                 if self._leaving:
                     return
                 sleep_ms(_REST_MS)
@@ -109,7 +111,9 @@ class Firmware:
         if self._recorder.state not in (protocol.ARMED, protocol.RECORDING):
             self._slicer.forgive_gap()
 
-    def _obey(self, version: int, kind: int, boot: int, run: int, body: bytes) -> None:
+    def _obey(
+        self, transport: Transport, version: int, kind: int, boot: int, run: int, body: bytes
+    ) -> None:
         """A command that is repeated does nothing the second time, and gets the same answer."""
         for_any_board = kind in (protocol.HELLO, protocol.REPL)
         if kind >= protocol.IDENTITY or not body:
@@ -121,7 +125,7 @@ class Firmware:
             refusal = protocol.WRONG_RUN
         else:
             refusal = self._commands[kind](run, *struct.unpack(layout, body)[1:])
-        self._transport.answer(self._answer(kind, body, refusal))
+        transport.answer(self._answer(kind, body, refusal))
 
     def _answer(self, kind: int, command: bytes, refusal: int) -> "Iterator[bytes]":
         if kind == protocol.HELLO:

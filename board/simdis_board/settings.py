@@ -46,6 +46,7 @@ DEFAULTS: "Settings" = {
 _CHANNEL: "Settings" = {"name": "", "gain": 1, "divider": 1, "saturation_v": None}
 _SPI_PINS = ("miso_pin", "cs_pin", "sck_pin", "mosi_pin", "drdy_pin")
 _LINE_PINS = ("start_in_pin", "stop_in_pin", "ready_in_pin", "start_out_pin", "led_pin")
+_ADS1220_CLOCKS = (204768, 91120, 46128, 23664, 12464, 6896, 4144)  # a conversion (its table 11)
 _RANGES = (
     ("conversion_rate_hz", 9, 1000),
     ("clock_hz", 300_000, 8_400_000),
@@ -87,6 +88,8 @@ def complete(given: object) -> "Settings":
         _within(settings, "flame_out_v", -100, 100)
     settings["channels"] = _channels(settings)
     _check_pins(settings)
+    if settings["converter"] != "pico":
+        nearest_rate(settings)
     return settings
 
 
@@ -103,6 +106,20 @@ def fallback(given: object) -> "Settings":
         return complete(link)
     except SettingsError:
         return complete(unwired)
+
+
+def nearest_rate(settings: "Settings") -> "tuple[int, float]":
+    """Which of the converter's rates the settings mean: its code, and the rate itself."""
+    if settings["converter"] == "ads1220":
+        rates_hz = [4_096_000 / clocks for clocks in _ADS1220_CLOCKS]
+    else:
+        rates_hz = [settings["clock_hz"] / (2 * (128 << code)) for code in range(8)]
+    wanted = settings["conversion_rate_hz"]
+    for code, rate_hz in enumerate(rates_hz):
+        if abs(rate_hz - wanted) <= 0.1 * wanted:
+            return code, rate_hz
+    choices = ", ".join(str(round(rate_hz)) for rate_hz in sorted(rates_hz) if rate_hz < 1100)
+    raise _refuse("conversion_rate_hz", wanted, "one of " + choices)
 
 
 def _refuse(key: str, value: object, wanted: str) -> SettingsError:

@@ -1,11 +1,10 @@
-"""Frames over USB serial or a UART, without ever waiting for the other end."""
+"""Frames over USB serial and a UART, without ever waiting for the other end."""
 
 import select
 import sys
 from binascii import crc32
 from time import ticks_diff, ticks_ms
 
-import micropython
 from machine import UART, Pin
 
 from simdis_board import protocol
@@ -24,19 +23,23 @@ _MPREMOTE = b"\r\x03"
 _CTRL_C_THRICE = b"\x03\x03\x03"
 
 
+def open_transports(settings: "Settings") -> "list[Transport]":
+    """USB always answers, so that the tools see a run which another host follows on the UART."""
+    transports = [Transport(sys.stdin.buffer, sys.stdout.buffer, usb=True)]
+    if settings["transport"] == "uart":
+        tx, rx = settings["tx_pin"], settings["rx_pin"]
+        uart = UART(
+            bus_number("UART", tx), int(settings["baud"]), tx=Pin(tx), rx=Pin(rx), txbuf=1024
+        )
+        transports.append(Transport(uart, uart, usb=False))
+    return transports
+
+
 class Transport:
     """Raises KeyboardInterrupt when a terminal or mpremote asks for the REPL."""
 
-    def __init__(self, settings: "Settings") -> None:
-        self._usb = settings["transport"] == "usb"
-        self._in: Any = sys.stdin.buffer
-        self._out: Any = sys.stdout.buffer
-        if not self._usb:
-            tx, rx = settings["tx_pin"], settings["rx_pin"]
-            self._in = self._out = UART(
-                bus_number("UART", tx), int(settings["baud"]), tx=Pin(tx), rx=Pin(rx), txbuf=1024
-            )
-            micropython.kbd_intr(3)  # no frames come over USB, so Ctrl-C there means what it says
+    def __init__(self, incoming: "Any", outgoing: "Any", usb: bool) -> None:
+        self._in, self._out, self._usb = incoming, outgoing, usb
         self._readable, self._writable = select.poll(), select.poll()
         self._readable.register(self._in, select.POLLIN)
         self._writable.register(self._out, select.POLLOUT)

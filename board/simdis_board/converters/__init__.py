@@ -5,7 +5,7 @@ from time import sleep_ms
 from machine import SPI, Pin
 
 from simdis_board import conversions
-from simdis_board.settings import FILE_NAME, SettingsError, bus_number
+from simdis_board.settings import bus_number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -72,16 +72,6 @@ class SpiConverter(Converter):
 
     def stop(self) -> None:
         self._drdy.irq(None)
-
-
-def nearest_rate(settings: "Settings", rates_hz: "list[float]") -> int:
-    """Which of a chip's rates the settings mean."""
-    wanted = settings["conversion_rate_hz"]
-    for index, rate_hz in enumerate(rates_hz):
-        if abs(rate_hz - wanted) <= 0.1 * wanted:
-            return index
-    choices = ", ".join(str(round(rate_hz)) for rate_hz in sorted(rates_hz) if rate_hz < 1100)
-    raise SettingsError(f"{FILE_NAME}: conversion_rate_hz must be one of {choices}, not {wanted}.")
 
 
 def open_converter(settings: "Settings", ring: "array[int]") -> Converter:

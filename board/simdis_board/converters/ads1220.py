@@ -5,9 +5,9 @@ from time import sleep_ms, ticks_us
 import micropython
 
 from simdis_board.conversions import push
-from simdis_board.converters import ConverterError, SpiConverter, nearest_rate
+from simdis_board.converters import ConverterError, SpiConverter
 from simdis_board.protocol import INPUTS
-from simdis_board.settings import GAINS
+from simdis_board.settings import GAINS, nearest_rate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +23,6 @@ _READ_ALL = b"\x23\0\0\0\0"
 # The chip has no CRC, so each conversion is read twice (RDATA), and then registers 0 and 1.
 _READ_CONVERSION = b"\x10\0\0\0\x10\0\0\0\x21\0\0"
 
-_CLOCKS_A_CONVERSION = (204768, 91120, 46128, 23664, 12464, 6896, 4144)  # table 11, at 4.096 MHz
 # It has no test signal, so a quarter of its analog supply serves as one (8.3.11).
 _MUX = {"pins": 0b0000, "shorted": 0b1110, "test": 0b1101}
 _BYPASS = 0x01  # the amplifier cannot reach ground; the chip ignores this above a gain of 4
@@ -37,9 +36,8 @@ class Driver(SpiConverter):
     rate_tolerance = 0.025  # its own oscillator is good to 2 %
 
     def __init__(self, settings: "Settings", ring: "array[int]") -> None:
-        rates_hz = [4_096_000 / clocks for clocks in _CLOCKS_A_CONVERSION]
-        self._rate_code = nearest_rate(settings, rates_hz)
-        super().__init__(settings, ring, rates_hz[self._rate_code], 4_000_000)
+        self._rate_code, rate_hz = nearest_rate(settings)
+        super().__init__(settings, ring, rate_hz, 4_000_000)
         self._gain_code = GAINS.index(settings["channels"][0]["gain"])
         self._registers = bytearray(4)
         self._frame = bytearray(len(_READ_CONVERSION))

@@ -7,9 +7,9 @@ import micropython
 from machine import PWM, Pin
 
 from simdis_board.conversions import push
-from simdis_board.converters import ConverterError, SpiConverter, nearest_rate
+from simdis_board.converters import ConverterError, SpiConverter
 from simdis_board.protocol import INPUTS
-from simdis_board.settings import GAINS
+from simdis_board.settings import GAINS, nearest_rate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,13 +47,13 @@ class Driver(SpiConverter):
     inputs = INPUTS  # in the order of the MUX codes
 
     def __init__(self, settings: "Settings", ring: "array[int]") -> None:
+        self._osr_code, rate_hz = nearest_rate(settings)
         clock_hz = int(settings["clock_hz"])
         if settings["clock_pin"] is not None:
             self._clock = PWM(Pin(settings["clock_pin"]), freq=clock_hz, duty_u16=0x8000)
-            clock_hz = self._clock.freq()  # the nearest that the Pico's own clock divides into
-        rates_hz = [clock_hz / (2 * (128 << code)) for code in range(8)]
-        self._osr_code = nearest_rate(settings, rates_hz)
-        super().__init__(settings, ring, rates_hz[self._osr_code], 8_000_000)
+            # That is the nearest frequency that the Pico's own clock divides into.
+            rate_hz *= self._clock.freq() / clock_hz
+        super().__init__(settings, ring, rate_hz, 8_000_000)
         # Two crystals agree well within 0.1 %, but the datasheet gives the last ratio as both
         # 16256 and 16384.
         self.rate_tolerance = 0.009 if self._osr_code == 7 else 0.001
@@ -73,7 +73,8 @@ class Driver(SpiConverter):
         if self.chip_id in (0, 0xFFFF):
             raise ConverterError(
                 f"The ADS131M02 does not answer (its ID reads 0x{self.chip_id:04X}): "
-                "check its power, its clock, SYNC/RESET, and the CS, SCLK and DOUT wires."
+                "check its power, its clock, SYNC/RESET, the CS, SCLK and DOUT wires, and the "
+                "converter named in the settings."
             )
         if self.chip_id >> 8 != 0x22:
             raise ConverterError(

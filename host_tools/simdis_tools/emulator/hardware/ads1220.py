@@ -1,11 +1,12 @@
-"""The ADS1220 at register level, from TI's datasheet SBAS501C, with the signal on AIN0 and AIN1.
+"""The ADS1220 at register level, from TI's datasheet SBAS501C, with the signal on AIN0, and
+AIN1 at ground.
 
 Not modelled: the other inputs, external references, the temperature sensor, the current sources,
 and the duty-cycle and turbo modes.
 """
 
 _CLOCKS = (204768, 91120, 46128, 23664, 12464, 6896, 4144, 0)  # table 11, at 4.096 MHz
-_NOISE_NV = (3710, 7360, 9400, 13300, 18600, 24800, 37500, 0)  # near table 1, at a gain of 1
+_NOISE_NV = (3710, 7360, 10550, 11900, 19190, 24780, 37530, 0)  # table 1, at a gain of 1
 _SUPPLY_NV = 3_300_000_000
 _COMMON_MODE_NV = 200_000_000  # the amplifier's outputs stay this far from the supplies (8.3.2.1)
 
@@ -29,7 +30,7 @@ class Ads1220:
             level_nv, gain = _SUPPLY_NV // 4, 1
         else:
             level_nv = {0b0000: first_nv, 0b0110: -first_nv}.get(mux, 0)
-            if gain <= 4 and not self.registers[0] & 1 and mux != 0b1110:
+            if (gain > 4 or not self.registers[0] & 1) and mux != 0b1110:  # 8.3.2.2
                 level_nv = max(level_nv - _COMMON_MODE_NV, 0)  # it cannot follow down to ground
         level_nv = level_nv * gain + first_noise * _NOISE_NV[self.registers[1] >> 5] // 1000
         self.latch((level_nv * 0x800000 + 1_024_000_000) // 2_048_000_000, 0)
