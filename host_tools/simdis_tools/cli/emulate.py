@@ -1,6 +1,5 @@
 """`simdis emulate`: a chromatograph and a board in software, on a serial port."""
 
-import json
 import math
 import signal
 import sys
@@ -134,16 +133,9 @@ def _replays(paths: list[Path], volts_per_unit: float | None) -> Source:
 
 
 def _board_settings(converter: str, fitting: dict[str, Any], path: Path | None) -> dict[str, Any]:
-    from simdis.formats.text import read_text
+    from simdis_tools.board.settings_file import parse_settings
 
-    given: Any = {}
-    if path:
-        try:
-            given = json.loads(read_text(path))
-        except ValueError as error:
-            raise SimdisError(f"{path} is not valid JSON: {error}.") from None
-        if not isinstance(given, dict):
-            raise SimdisError(f"{path} must hold one JSON object of the board's settings.")
+    given = parse_settings(path) if path else {}
     converter = str(given.get("converter", converter))
     if converter == "ads1220":
         fitting = fitting | {"channels": fitting["channels"][:1]}

@@ -58,7 +58,8 @@ class Bench:
         self.hurry_until_us = 0
         self.boots = self._autostarted_run = 0
         self.at_repl = self._has_slept = False
-        self._boot(scratch=None, rescue=False)
+        self._rescue = False
+        self._boot(scratch=None)
 
     def close(self) -> None:
         self._process.end()
@@ -70,18 +71,22 @@ class Bench:
         if self._setup.wiring["transport"] == "usb":
             self.cable.pull()
         self.remote.see_outputs(0, 0)
-        self._boot(scratch, rescue)
+        self._rescue = rescue
+        self._boot(scratch)
 
     def turn(self, interruption_fd: int) -> None:
         """Take a step if one is due, then wait for the firmware, the host or the clock."""
         wait_s = self._step_if_due(self.report) if self.report else None
         self._wait(interruption_fd, wait_s)
 
-    def _boot(self, scratch: int | None, rescue: bool) -> None:
+    def _pulled_low(self) -> int:
+        return self.remote.pulled_low() | self._rescue << RESCUE_PIN
+
+    def _boot(self, scratch: int | None) -> None:
         setup = self._setup
         state = {
             "now_us": self.timeline.now_us,
-            "pulled_low": self.remote.pulled_low() | rescue << RESCUE_PIN,
+            "pulled_low": self._pulled_low(),
             "scratch": scratch,
             "board_id": f"e0{setup.seed % 2**56:014x}",
         }
@@ -122,7 +127,7 @@ class Bench:
         mishaps = sum(bit for kind, bit in _LASTING.items() if timeline.active(kind))
         mishaps += sum(bit for kind, bit in _SUDDEN.items() if timeline.take(kind))
         timeline.advance(until_us)
-        self._process.step(until_us, rows, self.remote.pulled_low(), mishaps)
+        self._process.step(until_us, rows, self._pulled_low(), mishaps)
         self.report = None
         return None
 
@@ -172,7 +177,7 @@ class Bench:
 
     def _hear(self, report: Report) -> None:
         if report.state == orders.RESETTING:
-            self.reset(scratch=report.wake_us)
+            self.reset(scratch=report.wake_us, rescue=self._rescue)
             return
         self.report = report
         self.at_repl = report.state == orders.AT_REPL

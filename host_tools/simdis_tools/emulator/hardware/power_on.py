@@ -2,10 +2,9 @@
 
 import gc
 import json
-import select
 import sys
 
-from . import clock, machine, orders
+from . import clock, machine
 from .pico import pico
 
 TYPE_CHECKING = False
@@ -13,7 +12,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 _PICO_FREE_HEAP = 238_000  # after boot, with MicroPython 1.25
-_CTRL_D = b"\x04"
 _ballast: "list[bytearray]" = []
 
 
@@ -56,7 +54,7 @@ def power_on(wiring_json: str) -> None:
         setattr(builtins, cast, _MicropythonModule.const)
     wiring = json.loads(wiring_json)
     pico.power_on(wiring, _chip(wiring))
-    system.modules.update(machine=machine, time=clock, micropython=_MicropythonModule)
+    system.modules.update(machine=machine, time=clock, micropython=_MicropythonModule, rp2=machine)
     collector: Any = gc
     collector.collect()
     while collector.mem_free() > _PICO_FREE_HEAP:
@@ -66,20 +64,6 @@ def power_on(wiring_json: str) -> None:
     except Exception as error:
         system.print_exception(error)
         system.print_exception(error, sys.stderr)
-    _wait_at_repl()
+    from .repl import wait_at_repl  # only now, so that it takes none of the firmware's heap
 
-
-def _wait_at_repl() -> None:
-    """Nothing is evaluated here, but Ctrl-D restarts, and a watchdog left running would bite."""
-    pico.state = orders.AT_REPL
-    typed = select.poll()
-    typed.register(sys.stdin.buffer, select.POLLIN)
-    while True:
-        clock.sleep_ms(10)
-        line = b""
-        while typed.poll(0) and (byte := sys.stdin.buffer.read(1)):
-            line += byte
-        if line.endswith(_CTRL_D):
-            pico.reset()
-        if line:
-            sys.stdout.buffer.write(b"\r\n>>> ")
+    wait_at_repl()

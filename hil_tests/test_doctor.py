@@ -1,0 +1,215 @@
+"""Each of the doctor's diagnoses, against the fault that it names."""
+
+import json
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from hil_tests.rig import level, raw, waves
+from simdis.link import Board
+from simdis_tools.board import readings
+from simdis_tools.board.doctor import examine
+from simdis_tools.emulator import Fault
+from simdis_tools.emulator.chromatograph import Injection
+
+ADS131M02, ADS1220, PICO = ({"converter": name} for name in ("ads131m02", "ads1220", "pico"))
+
+
+@pytest.fixture(autouse=True)
+def brief(monkeypatch):
+    monkeypatch.setattr(readings, "_SAMPLING_S", 0.05)
+    monkeypatch.setattr(readings, "_SAMPLES", 25)
+
+
+def findings(board):
+    """What did not pass, by the check's name."""
+    board.advance(1.5)
+    with Board(board.port, timeout_s=30) as link:
+        checks = examine(link, 30)
+        assert link.refresh().input == "pins"
+    return {check.name: (check.status, check.message) for check in checks if check.status != "pass"}
+
+
+def named(found, name, status, words):
+    return found[name][0] == status and words in found[name][1]
+
+
+def alter(board, path, old, new):
+    """A fault that only a change to a model or to the firmware can make."""
+    text = (board.flash / path).read_text()
+    assert old in text
+    (board.flash / path).write_text(text.replace(old, new))
+    board.reset()
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"channels": [{"divider": 10}, {"gain": 128}], "conversion_rate_hz": 250},
+        {"clock_pin": 21, "transport": "uart"},
+        {**ADS1220, "channels": [{"gain": 4}], "conversion_rate_hz": 90},
+        ADS1220,
+    ],
+)
+def test_a_sound_board_passes_and_nothing_is_injected(make_rig, settings):
+    rig = make_rig([waves(1)], settings)
+    rig.host.select_stream(2)
+    rig.host.close()
+    assert findings(rig.board) == {}
+    assert (rig.board.starts, rig.board.streams) == (0, (2,))
+    assert rig.record().slice_count == 10
+
+
+@pytest.mark.parametrize(
+    ("settings", "wiring", "name", "words"),
+    [
+        (ADS131M02, {"cs_pin": 5}, "converter", "CS, SCLK and DOUT"),
+        (ADS131M02, {"miso_pin": 4}, "converter", "CS, SCLK and DOUT"),
+        (ADS131M02, {"drdy_pin": 5}, "converter", "check DRDY"),
+        (ADS131M02, ADS1220, "converter", "converter named in the settings"),
+        (ADS131M02, {"clock_hz": 4_096_000}, "conversion_rate", "0.500 times"),
+        ({"clock_hz": 8_000_000}, {"clock_hz": 8_192_000}, "conversion_rate", "set clock_hz"),
+        (ADS1220, {"sck_pin": 2}, "converter", "CS, SCLK, DIN and DOUT"),
+        (ADS1220, {"drdy_pin": 5}, "converter", "check DRDY"),
+        (ADS1220, ADS131M02, "converter", "converter named in the settings"),
+        (PICO, {"start_in_active": "high"}, "start_in", "change start_in_active"),
+        (ADS1220, {"stop_in_active": "high"}, "stop_in", "change stop_in_active"),
+        ({"channels": [{"gain": 3}]}, {}, "settings", "gain must be one of"),
+    ],
+)
+def test_wrong_wiring_is_named(make_rig, settings, wiring, name, words):
+    found = findings(make_rig([], settings, wiring=wiring).board)
+    assert named(found, name, "fail", words), found
+
+
+@pytest.mark.parametrize(
+    ("settings", "fault", "name", "status", "words"),
+    [
+        (ADS131M02, "dead-converter", "converter", "fail", "its power"),
+        (ADS1220, "dead-converter", "converter", "fail", "its power"),
+        (ADS131M02, "converter-crc", "data", "fail", "SPI wires"),
+        (ADS1220, "converter-crc", "data", "fail", "SPI wires"),
+        (ADS131M02, "stuck-converter", "data", "fail", "stuck"),
+        (ADS1220, "stuck-converter", "data", "fail", "stuck"),
+        (ADS131M02, "saturation", "signal", "fail", "fit a divider"),
+        (ADS1220, "saturation", "signal", "fail", "fit a divider"),
+        (PICO, "saturation", "signal", "fail", "fit a divider"),
+        ({"flame_out_v": 0.002}, "flame-out", "signal", "fail", "light the flame"),
+        (ADS1220, "flame-out", "signal", "warn", "next to nothing"),
+        (PICO, "flame-out", "signal", "warn", "next to nothing"),
+        (PICO, "not-ready", "ready_in", "warn", "ready_in_active"),
+        (PICO, "line-noise", "link", "warn", "check the cable"),
+        (PICO, "crash", "reset", "warn", "error in its firmware"),
+    ],
+)
+def test_a_fault_is_named(make_rig, settings, fault, name, status, words):
+    board = make_rig([], settings).board
+    board.inject(
+        Fault(
+            fault,
+            duration_s=None if fault == "crash" else 3600,
+            size={"line-noise": 0.004}.get(fault),
+        )
+    )
+    found = findings(board)
+    assert named(found, name, status, words), found
+
+
+def test_a_watchdog_reset_is_told(make_rig):
+    board = make_rig([], PICO).board
+    board.inject(Fault("hang"))
+    board.advance(5)
+    found = findings(board)
+    assert named(found, "reset", "warn", "watchdog")
+    assert found.keys() == {"reset", "converter"}
+    assert named(found, "converter", "warn", "unfit")
+
+
+def hum(duration_s):
+    times_s = np.arange(0, duration_s, 0.001)
+    volts = np.array([0.1 + 0.05 * np.sin(2 * np.pi * 47.3 * times_s)])
+    return Injection("hum", ("FID",), duration_s, volts, np.zeros((1, 1)), 0.001)
+
+
+@pytest.mark.parametrize(
+    ("settings", "injection", "status", "words"),
+    [
+        ({"conversion_rate_hz": 250}, level(300, -0.05), "fail", "swapped"),
+        (ADS1220, level(300, -0.05), "fail", "swapped"),
+        (PICO, hum(300), "warn", "ground loop"),
+    ],
+)
+def test_a_wrong_signal_is_named(make_rig, settings, injection, status, words):
+    board = make_rig([injection], settings, speed=1).board
+    board.press_start()
+    found = findings(board)
+    assert named(found, "signal", status, words), found
+
+
+@pytest.mark.parametrize(
+    ("settings", "old", "new", "name", "words"),
+    [
+        (ADS131M02, "_NOISE_PERCENT = (100,", "_NOISE_PERCENT = (3000,", "noise", "its supply"),
+        (ADS131M02, "* 2 // 15", "* 1 // 15", "test_signal", "80.0 mV"),
+        (ADS1220, "37530", "999000", "noise", "its supply"),
+        (ADS1220, "3_300_000_000", "5_000_000_000", "test_signal", "AVDD is on 3V3"),
+    ],
+)
+def test_a_converter_off_its_datasheet_fails(make_rig, settings, old, new, name, words):
+    board = make_rig([], settings).board
+    alter(board, f"hardware/{settings['converter']}.py", old, new)
+    found = findings(board)
+    assert found.keys() == {name}
+    assert named(found, name, "fail", words), found
+
+
+def test_old_firmware_and_a_gain_that_cannot_reach_ground_are_warned_of(make_rig):
+    board = make_rig([], {**ADS1220, "channels": [{"gain": 8}]}).board
+    alter(board, "simdis_board/__init__.py", 'VERSION = "', 'VERSION = "0.0.')
+    found = findings(board)
+    assert named(found, "firmware", "warn", "simdis board install")
+    assert named(found, "gain", "warn", "half its supply")
+    assert named(found, "signal", "warn", "next to nothing")
+
+
+def test_a_run_is_not_disturbed(make_rig):
+    undisturbed = make_rig([waves(60)])
+    expected = raw(undisturbed.store, undisturbed.record())
+    rig = make_rig([waves(60)], speed=1)
+    rig.arm()
+    rig.host.close()
+    steps = {"armed": int, "recording": rig.board.press_start, "600": lambda: rig.board.advance(60)}
+    for words, step in steps.items():
+        step()
+        found = findings(rig.board)
+        assert named(found, "noise", "warn", words), found
+    run = rig.collect()
+    assert (run.defects, raw(rig.store, run)) == ((), expected)
+
+
+def test_the_command_gives_json_and_an_exit_status(make_rig, simdis, tmp_path):
+    board = make_rig([]).board
+    done = simdis("board", "doctor", "--port", board.port, "--json")
+    report = json.loads(done.stdout)
+    assert (done.returncode, report["verdict"], report["board"]["chip_id"]) == (0, "pass", 0x2205)
+    assert report["status"]["signal_v"] == pytest.approx([0.005, 0.005], abs=1e-5)
+    board.inject(Fault("dead-converter", duration_s=3600))
+    board.advance(3)
+    done = simdis("board", "doctor", "--port", board.port)
+    assert (done.returncode, "FAIL" in done.stdout, "(emulated)" in done.stdout) == (1, True, True)
+    done = simdis("board", "doctor", "--port", tmp_path / "none", "--json")
+    assert (done.returncode, done.stdout, "no such port" in done.stderr) == (2, "", True)
+
+
+def test_watching_shows_a_contact_close(make_rig):
+    board = make_rig([level(600, 0.25)], PICO, speed=1).board
+    command = [sys.executable, "-m", "simdis_tools", "board", "doctor", "--watch", "--port"]
+    with subprocess.Popen([*command, board.port], stdout=subprocess.PIPE, text=True) as doctor:
+        assert any("start open" in line for line in doctor.stdout)
+        board.inject(Fault("glitch", size=1), Fault("glitch", at_s=1.5, size=1))
+        assert any("start CLOSED  stop CLOSED" in line for line in doctor.stdout)
+        doctor.send_signal(signal.SIGINT)
+        assert doctor.wait() == 0

@@ -1,0 +1,59 @@
+"""The firmware as .mpy files for one build of MicroPython."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from simdis.errors import SimdisError
+from simdis_tools.firmware_files import firmware_files
+
+# In the order of their codes in `sys.implementation._mpy` (MicroPython's docs, ".mpy files").
+_ARCHITECTURES = (
+    None, "x86", "x64", "armv6", "armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp",
+    "xtensa", "xtensawin", "rv32imc",
+)  # fmt: skip
+_OLDEST = (6, 1)  # MicroPython 1.20
+
+
+def compile_firmware(mpy: int, release: str) -> dict[str, bytes]:
+    """Each file's path on the board and its content. `mpy` is `sys.implementation._mpy` there."""
+    version, code = (mpy & 0xFF, mpy >> 8 & 3), mpy >> 10 & 0xF
+    if version < _OLDEST:
+        raise SimdisError(f"The board runs {release}, which is too old: flash MicroPython 1.25.")
+    if not 0 < code < len(_ARCHITECTURES):
+        raise SimdisError(
+            f"The board's {release} runs no machine code that mpy-cross makes: flash the stock "
+            "MicroPython for the Pico."
+        )
+    options = [*_options_for(version, release), f"-march={_ARCHITECTURES[code]}"]
+    files = {}
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "out.mpy")
+        for name, source in firmware_files().items():
+            if name == "main.py":  # MicroPython starts nothing else
+                files[name] = source.read_bytes()
+                continue
+            done = _mpy_cross(*options, "-s", name, "-o", str(output), str(source))
+            if done.returncode:
+                reason = (done.stderr.strip().splitlines() or ["no reason given"])[-1]
+                raise SimdisError(f"mpy-cross cannot compile {name} for {release}: {reason}.")
+            files[name.removesuffix(".py") + ".mpy"] = output.read_bytes()
+    return files
+
+
+def _options_for(version: tuple[int, int], release: str) -> list[str]:
+    """The package holds the latest compiler, and one for each earlier format."""
+    wanted = ".".join(map(str, version))
+    for options in ([], ["--bytecode", wanted]):
+        if f"mpy v{wanted}" in _mpy_cross(*options, "--version").stdout:
+            return options
+    raise SimdisError(
+        f"The board's {release} needs .mpy version {wanted}, which the installed mpy-cross does "
+        "not make: upgrade mpy-cross, or flash MicroPython 1.25."
+    )
+
+
+def _mpy_cross(*arguments: str) -> subprocess.CompletedProcess[str]:
+    command = [sys.executable, "-m", "mpy_cross", *arguments]
+    return subprocess.run(command, capture_output=True, text=True, errors="replace")

@@ -1,0 +1,133 @@
+"""A converter's own inputs, held against its datasheet."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from simdis.link import Identity
+from simdis.result import Check, Status
+from simdis_board import protocol
+from simdis_tools.board.readings import Reading
+
+
+@dataclass(frozen=True)
+class Datasheet:
+    """`noise_v` is a typical rms figure, by conversion rate and gain. All are at the pins.
+
+    Above `grounded_gain`, a signal near ground is outside the amplifier's range.
+    """
+
+    name: str
+    test_share: float  # of full scale, at any gain
+    test_advice: str
+    offset_v: float
+    noise_v: Callable[[float, int], float]
+    clock_advice: str
+    grounded_gain: int
+
+
+DATASHEETS = {
+    # SBAS853A: 8.3.9, 6.5, and table 7-1 at 1,000 conversions a second.
+    "ads131m02": Datasheet(
+        name="ADS131M02",
+        test_share=2 / 15,
+        test_advice="check AVDD, and that the converter is not damaged",
+        offset_v=175e-6,
+        noise_v=lambda rate_hz, gain: max(3.4e-6 / gain**0.35, 0.8e-6),
+        clock_advice="set clock_hz to the frequency of its oscillator",
+        grounded_gain=128,
+    ),
+    # SBAS501C: 8.3.11 with a supply of 3.3 V, a curve through table 1, and 8.3.2.2.
+    "ads1220": Datasheet(
+        name="ADS1220",
+        test_share=3.3 / 4 / 2.048,
+        test_advice="it is a quarter of AVDD, so check that AVDD is on 3V3 and AVSS on ground",
+        offset_v=30e-6,
+        noise_v=lambda rate_hz, gain: 37.5e-6 * math.sqrt(rate_hz / 1000) / min(gain, 32),
+        clock_advice="check that CLK is grounded",
+        grounded_gain=4,
+    ),
+}
+# Neither datasheet gives its test signal a tolerance, or its noise a maximum.
+_TEST_TOLERANCE = 0.15
+_NOISE_WARNS, _NOISE_FAILS = 3, 10
+_OFFSET_WARNS = 10
+
+
+def check_test_signal(sheet: Datasheet, identity: Identity, readings: dict[int, Reading]) -> Check:
+    """`readings` has one for the sign +1, and one for -1 if the converter has both."""
+    full_scale_v = identity.full_scale_v
+    gains = np.array([channel.gain for channel in identity.channels])
+    expected_mv = 1000 * sheet.test_share * full_scale_v
+    levels_mv = np.concatenate(
+        [1000 * sign * np.median(one.volts, axis=1) * gains for sign, one in readings.items()]
+    )
+    worst_mv = float(levels_mv[np.argmax(abs(levels_mv - expected_mv))])
+    limit = f"{expected_mv:.0f} mV ± {_TEST_TOLERANCE:.0%}"
+    found = f"The test signal reads {worst_mv:.1f} mV"
+    if abs(worst_mv / expected_mv - 1) > _TEST_TOLERANCE:
+        return Check("test_signal", "fail", f"{found}: {sheet.test_advice}.", worst_mv, limit)
+    return Check("test_signal", "pass", f"{found}.", worst_mv, limit)
+
+
+def check_noise(sheet: Datasheet, identity: Identity, shorted: Reading) -> Iterator[Check]:
+    rate_hz = identity.conversion_rate_hz
+    for channel, volts in zip(identity.channels, shorted.volts, strict=True):
+        noise_uv, offset_uv = 1e6 * float(volts.std()), 1e6 * float(volts.mean())
+        usual_uv = 1e6 * sheet.noise_v(rate_hz, channel.gain)
+        found = (
+            f"With its inputs shorted, {channel.name} has {noise_uv:.2f} µV rms of noise and "
+            f"{offset_uv:+.0f} µV of offset"
+        )
+        limit = f"{_NOISE_WARNS * usual_uv:.1f} µV"
+        status: Status
+        if not np.ptp(volts):
+            status, advice = "fail", ": a working converter is never so quiet; check AVDD"
+        elif noise_uv > _NOISE_WARNS * usual_uv:
+            status = "fail" if noise_uv > _NOISE_FAILS * usual_uv else "warn"
+            advice = ": check its supply, its capacitors, and the ground wire to the Pico"
+        elif abs(offset_uv) > _OFFSET_WARNS * 1e6 * sheet.offset_v:
+            status, advice = "warn", ": so much offset suggests a damaged converter"
+        else:
+            status, advice = "pass", ""
+        yield Check("noise", status, f"{found}{advice}.", noise_uv, limit)
+
+
+def check_rate(sheet: Datasheet, identity: Identity, count: int, duration_s: float) -> Check:
+    expected_hz, rate_hz = identity.conversion_rate_hz, count / duration_s
+    allowed_hz = expected_hz * identity.rate_tolerance + 1 / duration_s
+    limit = f"{expected_hz:.1f} ± {allowed_hz:.1f}"
+    found = f"{rate_hz:g} conversions a second arrive"
+    if abs(rate_hz - expected_hz) > allowed_hz:
+        advice = f"{rate_hz / expected_hz:.3f} times what the settings mean: {sheet.clock_advice}"
+        return Check("conversion_rate", "fail", f"{found}, {advice}.", rate_hz, limit)
+    return Check("conversion_rate", "pass", f"{found}.", rate_hz, limit)
+
+
+def check_data(reading: Reading) -> Check:
+    """Whether conversions come whole, and on time."""
+    if reading.bad_conversions or reading.flags & protocol.CONVERTER_FAULT:
+        fault = "Conversions fail their check: shorten the SPI wires, and check DOUT and ground."
+    elif reading.flags & protocol.NO_CONVERSIONS:
+        fault = "No conversions come at times: check the converter's power, and the DRDY wire."
+    elif reading.missed_conversions:
+        fault = "Conversions come late or not at all: check the DRDY wire, and the clock."
+    elif reading.flags & protocol.STUCK:
+        fault = "The converter is stuck at one value: check AVDD, then switch it off and on."
+    else:
+        return Check("data", "pass", "No conversion was missed or damaged.")
+    return Check("data", "fail", fault)
+
+
+def check_gain(sheet: Datasheet, identity: Identity) -> Iterator[Check]:
+    for channel in identity.channels:
+        if channel.gain > sheet.grounded_gain:
+            yield Check(
+                "gain",
+                "warn",
+                f"Above a gain of {sheet.grounded_gain}, the {sheet.name} reads wrongly unless its "
+                "inputs are near half its supply: lower the gain, or bias a floating output there.",
+                channel.gain,
+            )

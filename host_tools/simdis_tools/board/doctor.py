@@ -1,0 +1,154 @@
+"""A board's checks, in the order in which one fault would hide the next."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from simdis.link import Board, Identity, RefusedError
+from simdis.result import Check, Status
+from simdis_board import VERSION, protocol
+from simdis_tools.board import converter_checks
+from simdis_tools.board.converter_checks import DATASHEETS, Datasheet
+from simdis_tools.board.readings import Reading, count_conversions, own_inputs, read_input
+from simdis_tools.board.repl import run_at_stake
+
+_RESETS = {
+    "watchdog": "The watchdog restarted the board, which had hung.",
+    "firmware error": "The board restarted after an error in its firmware.",
+}
+_SELF_TESTS = ("test_signal", "noise", "conversion_rate")
+_SIGNS = {"test": 1, "negative-test": -1}
+
+# As shares of full scale. An integrator output rests no lower than -1 % of its range.
+_SWAPPED = -0.01
+_HUM = 0.002
+_NOTHING = 0.0003
+
+
+def examine(board: Board, timeout_s: float) -> list[Check]:
+    """While the board has a run, it is only listened to."""
+    identity = board.identify()
+    checks = [*_check_firmware(identity)]
+    if identity.converter is None:
+        advice = " Mend the file, and copy it with `simdis board install --settings`."
+        return [*checks, Check("settings", "fail", identity.problem + advice)]
+    damaged_before = board.health.bad_frames  # a banner may have come before the first answer
+    live = read_input(board)
+    checks.append(converter := _check_converter(board.identify()))
+    data = converter_checks.check_data(live)
+    if converter.status == "fail":
+        # The firmware knows only that nothing usable comes. What does come tells more.
+        checks += [data] if live.bad_conversions or live.flags & protocol.STUCK else []
+    else:
+        checks.append(data)
+        if sheet := DATASHEETS.get(identity.converter):
+            checks += converter_checks.check_gain(sheet, identity)
+            checks += _self_tests(board, sheet, timeout_s)
+        if data.status != "fail":
+            checks += _check_signal(identity, live)
+    checks += _check_contacts(identity, live)
+    return [*checks, _check_link(board.health.bad_frames - damaged_before)]
+
+
+def _check_firmware(identity: Identity) -> Iterator[Check]:
+    found = f"Firmware {identity.firmware} runs on {identity.runtime}"
+    if identity.firmware == VERSION:
+        yield Check("firmware", "pass", f"{found}.")
+    else:
+        advice = f"this program has {VERSION}: run `simdis board install`"
+        yield Check("firmware", "warn", f"{found}, but {advice}.")
+    if cause := _RESETS.get(identity.reset_cause):
+        yield Check("reset", "warn", f"{cause} If that recurs, check its supply, and report it.")
+
+
+def _check_converter(identity: Identity) -> Check:
+    if identity.problem:
+        return Check("converter", "fail", identity.problem)
+    if sheet := DATASHEETS.get(identity.converter or ""):
+        chip_id = f" with the ID 0x{identity.chip_id:04X}" if identity.chip_id else ""
+        return Check(
+            "converter", "pass", f"The {sheet.name} answers{chip_id} and keeps its set-up."
+        )
+    return Check(
+        "converter",
+        "warn",
+        f"The Pico's own {identity.bits}-bit input has no self-test, and is unfit for the methods.",
+    )
+
+
+def _self_tests(board: Board, sheet: Datasheet, timeout_s: float) -> list[Check]:
+    identity = board.identity
+    if at_stake := run_at_stake(board.refresh()):
+        return [Check.not_made(name, f"the board {at_stake}.") for name in _SELF_TESTS]
+    try:
+        with own_inputs(board) as read:
+            tests = {sign: read(name) for name, sign in _SIGNS.items() if name in identity.inputs}
+            shorted = read("shorted")
+            counted = count_conversions(board, timeout_s)
+    except RefusedError as error:
+        return [Check("self_test", "fail", str(error))]
+    return [
+        converter_checks.check_test_signal(sheet, identity, tests),
+        *converter_checks.check_noise(sheet, identity, shorted),
+        converter_checks.check_rate(sheet, identity, *counted),
+    ]
+
+
+def _check_signal(identity: Identity, live: Reading) -> Iterator[Check]:
+    status = live.statuses[-1]
+    if any(one.input != "pins" for one in live.statuses):
+        yield Check.not_made("signal", f"the converter was on its {status.input} input.")
+        return
+    for number, (channel, volts) in enumerate(zip(identity.channels, live.volts, strict=True)):
+        shares = volts * channel.gain / identity.full_scale_v
+        flags = live.flags & (protocol.CLIPPED_1 << number | protocol.FLAME_OUT * (number == 0))
+        level_mv = 1000 * float(volts.mean()) * channel.divider
+        # Differences leave out the slope of a peak, and their median a peak's top.
+        hum = float(np.median(abs(np.diff(shares)))) if status.state != "recording" else 0
+        verdict, advice = _judge_signal(float(shares.mean()), hum, flags)
+        yield Check("signal", verdict, f"{channel.name} reads {level_mv:.3f} mV{advice}.", level_mv)
+
+
+def _judge_signal(share: float, hum: float, flags: int) -> tuple[Status, str]:
+    if share < _SWAPPED:
+        return "fail", ", below zero: its two signal wires are probably swapped"
+    if flags & protocol.FLAME_OUT:
+        return "fail", ", below flame_out_v: light the flame, and check the signal wires"
+    if flags and share > _NOTHING:
+        return "fail", ", the end of its range: lower the gain, or fit a divider"
+    if flags:
+        return "warn", ", the bottom of its range: raise the detector's zero, or check the wires"
+    if hum > _HUM:
+        return "warn", ", and swings: look for an open input, a ground loop or a missing shield"
+    if abs(share) < _NOTHING:
+        return "warn", ", which is next to nothing: check the signal wires, the flame and the gain"
+    return "pass", ""
+
+
+def _check_contacts(identity: Identity, live: Reading) -> Iterator[Check]:
+    for line in ("start_in", "stop_in"):
+        if line not in identity.lines:
+            continue
+        name = line.removesuffix("_in")
+        if all(getattr(status, line) for status in live.statuses):
+            advice = f"look for a short to ground, or change {line}_active"
+            yield Check(line, "fail", f"The {name} contact is closed all the time: {advice}.")
+        else:
+            yield Check(line, "pass", f"The {name} contact is open.")
+    status = live.statuses[-1]
+    if "ready_in" not in identity.lines:
+        return
+    if status.ready or status.state == "recording":
+        yield Check(
+            "ready_in", "pass", f"The ready line says {'' if status.ready else 'not '}ready."
+        )
+    else:
+        advice = "if the chromatograph is ready, check that wire, or change ready_in_active"
+        yield Check("ready_in", "warn", f"The ready line says not ready: {advice}.")
+
+
+def _check_link(damaged: int) -> Check:
+    if damaged:
+        advice = "they are sent again, but check the cable, its ground and the baud rate"
+        return Check("link", "warn", f"{damaged} frames came damaged: {advice}.", damaged)
+    return Check("link", "pass", "No frame came damaged.")

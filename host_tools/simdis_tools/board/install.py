@@ -1,0 +1,179 @@
+"""Putting the firmware on a board, so that it never holds a mixture of two versions.
+
+Everything is copied to a folder of its own and checked there. Only then does it take the old
+firmware's place, by a few renames that the board carries out alone.
+"""
+
+import base64
+import hashlib
+import json
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import count
+from pathlib import PurePosixPath
+from typing import Any
+
+from simdis.errors import SimdisError
+from simdis.link import Board, Identity, LinkError
+from simdis_board import VERSION
+from simdis_board.settings import FILE_NAME, RESCUE_PIN
+from simdis_tools.board.compiler import compile_firmware
+from simdis_tools.board.ports import pico_ports, port_now
+from simdis_tools.board.repl import Repl, raw_repl
+from simdis_tools.board.settings_file import settings_bytes
+
+_STAGE = "simdis_new"
+_BOOT_TIMEOUTS = 10  # the system may take some seconds to bring a USB port back
+_RETRY_S = 0.1
+
+_RUNTIME = """\
+import sys
+try: import rp2
+except ImportError: rp2 = None
+i = sys.implementation
+print((bool(rp2), '%s %d.%d.%d' % ((i.name,) + tuple(i.version[:3])), getattr(i, '_mpy', 0)))
+"""
+# A program of the user's own may have left the watchdog running. The first register stops it.
+_PREPARE = f"""\
+import binascii, hashlib, machine, os
+machine.mem32[0x400D8000 if 'RP2350' in i._machine else 0x40058000] = 0
+def read(path):
+    try:
+        with open(path, 'rb') as f: return f.read(8192)
+    except OSError: return None
+def write(path, text):
+    with open(path, 'wb') as f: f.write(binascii.a2b_base64(text))
+    with open(path, 'rb') as f: return hashlib.sha256(f.read()).digest()
+def remove(path):
+    try: folder = os.stat(path)[0] & 0x4000
+    except OSError: return
+    if not folder: return os.remove(path)
+    for name in os.listdir(path): remove(path + '/' + name)
+    os.rmdir(path)
+remove('{_STAGE}')
+room = os.statvfs('.')
+jumper = not machine.Pin({RESCUE_PIN}, machine.Pin.IN, machine.Pin.PULL_UP).value()
+print((os.listdir(), read('main.py'), read('{FILE_NAME}'), room[0], room[3], jumper))
+"""
+
+
+@dataclass(frozen=True)
+class _Found:
+    """A board before the installation."""
+
+    names: list[str]
+    main: bytes | None
+    settings: bytes | None
+    block_bytes: int
+    free_blocks: int
+    jumper: bool
+
+
+def install(
+    port: str,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    force: bool = False,
+    timeout_s: float = 3.0,
+    say: Callable[[str], None] = lambda text: None,
+) -> Identity:
+    """Install, restart, and give what the firmware says. With no `settings`, the board's stay."""
+    serial_number = pico_ports().get(port)
+    with raw_repl(port, force=force, timeout_s=timeout_s) as repl:
+        is_pico, release, mpy = repl.run(_RUNTIME)
+        if not (is_pico and release.startswith("micropython")):
+            raise SimdisError(f"The board on {port} is not a Pico with MicroPython.")
+        release = release.replace("micropython", "MicroPython")
+        found = _Found(*repl.run(_PREPARE))
+        say(f"Compiling for {release}.")
+        files = compile_firmware(mpy, release)
+        if settings is not None:
+            files[FILE_NAME] = settings_bytes({**settings, **_emulator_mark(found.settings)})
+        say(f"Copying {len(files)} files to {port}.")
+        _stage(repl, files, found)
+        kept = _to_keep(files, found)
+        _swap(repl, files, kept)
+    for name, new_name in kept.items():
+        say(f"The board's earlier {name} is kept there as {new_name}.")
+    if found.jumper:
+        raise SimdisError(
+            f"The firmware is installed, but GP{RESCUE_PIN} is tied to ground: take the jumper "
+            "off, and switch the board off and on."
+        )
+    return _verify(port, serial_number, timeout_s)
+
+
+def _emulator_mark(old_settings: bytes | None) -> dict[str, bool]:
+    """New settings must not make an emulator's runs pass for real ones."""
+    with suppress(ValueError, AttributeError):
+        if json.loads(old_settings or b"{}").get("emulated") is True:
+            return {"emulated": True}
+    return {}
+
+
+def _stage(repl: Repl, files: dict[str, bytes], found: _Found) -> None:
+    paths = {f"{_STAGE}/{name}": data for name, data in files.items()}
+    folders = sorted({str(PurePosixPath(path).parent) for path in paths})
+    # littlefs gives each file whole blocks, and each folder two.
+    blocks = sum(len(data) // found.block_bytes + 1 for data in paths.values()) + 2 * len(folders)
+    if blocks > found.free_blocks:
+        raise SimdisError(
+            f"The firmware needs {blocks * found.block_bytes // 1000} kB, and the board has "
+            f"{found.free_blocks * found.block_bytes // 1000} kB free: remove some of its files."
+        )
+    repl.run(f"for path in {folders}: os.mkdir(path)")
+    for path, data in paths.items():
+        read_back = repl.run(f"print(repr(write({path!r}, {base64.b64encode(data)!r})))")
+        if read_back != hashlib.sha256(data).digest():
+            raise SimdisError(f"{path} was damaged on its way to the board: run this again.")
+
+
+def _to_keep(files: dict[str, bytes], found: _Found) -> dict[str, str]:
+    """A free name for each of the user's files that is about to be replaced."""
+    kept = {}
+    if found.main not in (None, files["main.py"]):
+        names = (f"main.old{number or ''}.py" for number in count())
+        kept["main.py"] = next(name for name in names if name not in found.names)
+    if FILE_NAME in files and found.settings not in (None, files[FILE_NAME]):
+        kept[FILE_NAME] = "settings.old.json"
+    return kept
+
+
+def _swap(repl: Repl, files: dict[str, bytes], kept: dict[str, str]) -> None:
+    """If the power fails midway, the package is missing, and the board starts at the prompt.
+
+    It is put in last, so that it never runs on default settings in place of the user's.
+    """
+    moves = [*kept.items()]
+    moves += [(f"{_STAGE}/{name}", name) for name in files if "/" not in name]
+    moves += [(f"{_STAGE}/simdis_board", "simdis_board")]
+    repl.run(
+        "import micropython\n"
+        "micropython.kbd_intr(-1)\n"
+        f"if 'simdis_board' in os.listdir(): os.rename('simdis_board', '{_STAGE}/old')\n"
+        f"for old, new in {moves}: os.rename(old, new)\n"
+        f"remove('{_STAGE}')"
+    )
+
+
+def _verify(port: str, serial_number: str | None, timeout_s: float) -> Identity:
+    deadline_s = time.monotonic() + _BOOT_TIMEOUTS * timeout_s
+    while True:
+        try:
+            with Board(port_now(port, serial_number), timeout_s=timeout_s) as board:
+                identity = board.identity
+            break
+        except LinkError as error:
+            if time.monotonic() > deadline_s:
+                raise SimdisError(
+                    "The firmware is copied, but did not start; in `mpremote repl`, Ctrl-B and "
+                    f"Ctrl-D show why. {error}"
+                ) from None
+            time.sleep(_RETRY_S)
+    if identity.firmware != VERSION:
+        raise SimdisError(
+            f"The board still runs firmware {identity.firmware}: remove what its boot.py starts."
+        )
+    return identity

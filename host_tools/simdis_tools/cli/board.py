@@ -1,0 +1,129 @@
+"""`simdis board`: install the firmware, check the wiring, and get back to MicroPython's prompt."""
+
+import time
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simdis.errors import SimdisError
+from simdis.link import Board, Identity, Status
+from simdis.link.wire import DEFAULT_BAUD
+from simdis.result import verdict_of
+from simdis_tools.board.ports import find_port
+from simdis_tools.cli import options, terminal
+
+board = typer.Typer(no_args_is_help=True, help="Install the firmware, and check a board's wiring.")
+
+_IDENTITY_KEYS = ("board_id", "emulated", "firmware", "runtime", "converter", "chip_id")
+_STATUS_KEYS = ("state", "signal_v", "start_in", "stop_in", "ready", "streams", "free_heap")
+
+Port = Annotated[
+    str | None,
+    typer.Option("--port", metavar="PORT", help="The board's port. Default: the one Pico on USB."),
+]
+Force = Annotated[
+    bool, typer.Option("--force", help="Go ahead even if the board's run is lost by it.")
+]
+Timeout = Annotated[
+    float, typer.Option(min=0.1, max=600, metavar="SECONDS", help="How long to wait for an answer.")
+]
+
+
+@board.command()
+def install(
+    port: Port = None,
+    settings: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The board's settings, in JSON. Default: keep its own."),
+    ] = None,
+    force: Force = False,
+    timeout: Timeout = 3,
+) -> None:
+    """Compile the firmware, copy it to a Pico with MicroPython, and start it."""
+    from simdis_tools.board import install as installer
+    from simdis_tools.board.settings_file import read_settings
+
+    given = read_settings(settings) if settings else None
+    try:
+        identity = installer.install(
+            port or find_port(), given, force=force, timeout_s=timeout, say=terminal.say
+        )
+    except KeyboardInterrupt:
+        raise SimdisError("The installation was interrupted: run it again.") from None
+    print(f"Firmware {identity.firmware} is running on board {identity.board_id}.")
+    print(identity.problem or "Next: simdis board doctor" + (f" --port {port}" if port else ""))
+    raise typer.Exit(1 if identity.problem else 0)
+
+
+@board.command()
+def doctor(
+    port: Port = None,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Then show the signal and contacts until Ctrl-C.")
+    ] = False,
+    baud: Annotated[int, typer.Option(min=1, help="For a board on a UART.")] = DEFAULT_BAUD,
+    timeout: Timeout = 3,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Test the converter, read the signal and contacts, and name the likely wiring fault."""
+    from simdis_tools.board.doctor import examine
+
+    if watch and as_json:
+        raise SimdisError("Give --watch or --json, not both.")
+    with Board(port or find_port(), baud=baud, timeout_s=timeout) as link:
+        status = link.status
+        checks = examine(link, timeout)
+        identity, verdict = link.identity, verdict_of(checks)
+        if as_json:
+            terminal.print_json(
+                {
+                    "port": link.port,
+                    "board": {key: getattr(identity, key) for key in _IDENTITY_KEYS},
+                    "status": {key: getattr(status, key) for key in _STATUS_KEYS},
+                    "checks": [asdict(check) for check in checks],
+                    "verdict": verdict,
+                }
+            )
+        else:
+            name = identity.board_id + " (emulated)" * identity.emulated
+            terminal.show_lines([("Board", name), ("Port", link.port), ("State", status.state)])
+            terminal.show_checks(checks, passed_too=True)
+        if watch:
+            with suppress(KeyboardInterrupt):
+                _watch(link)
+    terminal.exit_with(verdict)
+
+
+def _watch(link: Board) -> None:
+    """A line a second, and one at once when a contact changes."""
+    shown, shown_s = "", 0.0
+    while True:
+        status = link.refresh()
+        contacts = _contacts(status)
+        if contacts != shown or time.monotonic() - shown_s >= 1:
+            print(time.strftime("%H:%M:%S"), _signals(link.identity, status), contacts, flush=True)
+            shown, shown_s = contacts, time.monotonic()
+        time.sleep(0.01)
+
+
+def _signals(identity: Identity, status: Status) -> str:
+    pairs = zip(identity.channels, status.signal_v, strict=True)
+    return "".join(f" {channel.name} {1000 * volts:10.3f} mV " for channel, volts in pairs)
+
+
+def _contacts(status: Status) -> str:
+    start, stop = ("CLOSED" if closed else "open" for closed in (status.start_in, status.stop_in))
+    return f"start {start:6}  stop {stop:6}  {'ready' if status.ready else 'NOT READY'}"
+
+
+@board.command()
+def repl(port: Port = None, force: Force = False, timeout: Timeout = 3) -> None:
+    """Stop the firmware and its watchdog, and leave the board at MicroPython's prompt."""
+    from simdis_tools.board.repl import raw_repl
+
+    port = port or find_port()
+    with raw_repl(port, force=force, timeout_s=timeout, reset=False):
+        print(f"The board is at the prompt, until its next reset. Try: mpremote connect {port}")
