@@ -23,6 +23,13 @@ def fbp_text(stored):
     return f"{stored.result.distribution[-1].reported:.1f} °C"
 
 
+def upload(page, role, path):
+    page.get_by_label("Files").set_input_files(path)
+    page.get_by_label("Role").select_option(role)
+    button(page, "Upload").click()
+    expect(page.get_by_text(f"{path.name} is stored")).to_be_visible()
+
+
 def test_upload_files_into_an_empty_store_and_analyze_one(page, tmp_path):
     bench = Bench(None)
     with plant.served(tmp_path / "empty") as api:
@@ -41,10 +48,7 @@ def test_upload_files_into_an_empty_store_and_analyze_one(page, tmp_path):
             ("sample", "diesel"),
         ):
             formats.write(bench.trace(material), tmp_path / f"{material}.cdf")
-            page.get_by_label("Files").set_input_files(tmp_path / f"{material}.cdf")
-            page.get_by_label("Role").select_option(role)
-            button(page, "Upload").click()
-            expect(page.get_by_text(f"{material}.cdf is stored")).to_be_visible()
+            upload(page, role, tmp_path / f"{material}.cdf")
         page.get_by_role("link", name="Open run 3").click()
         button(page, "Analyze").click()
         expect(page.get_by_text("Revision 1, shown")).to_be_visible()
@@ -57,6 +61,26 @@ def test_upload_files_into_an_empty_store_and_analyze_one(page, tmp_path):
         assert download.value.suggested_filename == "run-3-revision-1-diesel.csv"
         assert download.value.path().read_text() == formats.result_csv(stored.result)
         page.goto("about:blank")
+
+
+def test_real_vendor_files_give_the_laboratorys_result(page, visit, shared):
+    real = shared / "real" / "ifpen-GC2ASM"
+    visit("upload")
+    page.get_by_label("Instrument").fill("6890")
+    for role, name in (
+        ("blank", "FID1A.ch"),
+        ("calibration", "calibration.csv"),
+        ("sample", "V181.ch"),
+    ):
+        upload(page, role, real / name)
+    page.get_by_role("link", name="Open run").first.click()
+    for menu in ("Blank", "Calibration"):
+        page.get_by_label(menu, exact=True).select_option(index=1)
+    button(page, "Analyze").click()
+    expected = np.genfromtxt(real / "expected.csv", delimiter=",", skip_header=1)
+    for label, row in (("IBP", 0), ("50 %", 50), ("FBP", 100)):
+        shown = float(figure(page, label).inner_text().removesuffix(" °C"))
+        assert shown == pytest.approx(expected[row, -1], abs=0.35)  # reported to the nearest 0.5
 
 
 def test_reprocess_with_a_moved_window(page, visit, folder, ids):
@@ -215,3 +239,14 @@ def test_signing_in_and_out(page, folder, monkeypatch, provoked):
         expect(page.get_by_text("faulty")).to_have_count(0)
         page.reload()
         expect(page.get_by_label("Password")).to_be_visible()
+
+
+def test_a_server_that_stops_answering_is_said_to_be_stale(page, visit):
+    visit("runs")
+    expect(page.get_by_role("banner")).to_contain_text("Connected")
+    held = []
+    page.route("**/api/status", lambda route: held.append(route))
+    expect(page.get_by_role("alert")).to_contain_text("is not current")
+    assert held
+    page.unroute("**/api/status")
+    expect(page.get_by_role("alert")).to_be_hidden()

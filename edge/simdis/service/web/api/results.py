@@ -121,7 +121,7 @@ def _doubts(store: Store, stored: StoredResult) -> list[str]:
         if run_id and store.runs.get(run_id).accepted is False:
             doubts.append(f"Its {role}, run {run_id}, is rejected.")
     table = store.calibrations.get(stored.calibration_id)
-    if table.run_id and not table.accepted:
+    if table.run_id and table.calibration.injected_at and not table.accepted:
         doubts.append(f"Its calibration, c{table.id}, is not accepted now.")
     return doubts
 

@@ -103,7 +103,7 @@ export const labels = (plot, points) =>
       const apex = Math.min(Math.max(y(point.y), 16), height) - 2;
       const isFree = (bottom) =>
         taken.every((other) => left - half >= other.right || Math.abs(bottom - other.bottom) >= 12);
-      const bottom = [apex - 4, apex - 18].find(isFree);
+      const bottom = [apex - 4, apex - 17, apex - 30].find(isFree);
       if (bottom === undefined) continue;
       taken.push({ right: left + half, bottom });
       pen.stroke(new Path2D(`M${left} ${apex}V${bottom}`));

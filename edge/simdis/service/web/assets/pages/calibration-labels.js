@@ -34,6 +34,14 @@ function apex({ times_s, signal }, time_s) {
   return Math.max(...signal.slice(Math.max(after - 1, 0), after + 1));
 }
 
+/** The stretch that sets the scale. The solvent, and what rides on it, can dwarf the paraffins. */
+function aroundTallest(peaks) {
+  const byHeight = peaks.filter((peak) => peak.height).sort((a, b) => b.height - a.height);
+  const usual = byHeight[Math.min(4, byHeight.length - 1)];
+  const tallest = byHeight.find((peak) => peak.height <= 5 * usual.height);
+  return tallest && [-0.5, 0.5].map((aside_s) => minutes(tallest.time_s + aside_s));
+}
+
 export async function labelParts(runId, stored, reload) {
   let [found, refusal] = [[], null];
   try {
@@ -75,10 +83,7 @@ export async function labelParts(runId, stored, reload) {
     input.focus();
     input.select();
   };
-  // The tallest paraffin sets the scale, since the solvent can dwarf them all.
-  const tallest = stored && nearest(stored.peaks, (peak) => -(peak.height ?? 0));
-  const span =
-    tallest?.width_s && [-1, 1].map((side) => minutes(tallest.time_s + side * tallest.width_s));
+  const span = aroundTallest(stored?.peaks ?? found);
   const traces = new Traces([{ path: `runs/${runId}/trace` }], {
     options: (index) => (index === 0 ? { paint, onPick, top: 24, height: 380 } : {}),
     scale: () => ({ focus: span }),
@@ -112,7 +117,7 @@ export async function labelParts(runId, stored, reload) {
     editor: ranked(
       3,
       card(
-        stored ? "Correct a label" : "Or label them by hand",
+        stored ? "Correct a label" : "Or label them yourself",
         form(content, "Check these labels", check),
       ),
     ),

@@ -11,7 +11,7 @@ import {
   tableCard,
 } from "../parts/display.js";
 import { card, empty, h, ranked } from "../parts/dom.js";
-import { minutes, moment } from "../parts/format.js";
+import { injected, minutes, moment } from "../parts/format.js";
 import { action, confirmed, field, form, given, outcome } from "../parts/forms.js";
 import { notice, sign, verdictSign } from "../parts/signs.js";
 import { labelParts } from "./calibration-labels.js";
@@ -63,9 +63,7 @@ export async function calibrationPage({ id, query, reload }) {
 
 function tablePage(stored, labels, reload) {
   const { display } = stored;
-  const about = [stored.method, stored.instrument, `injected ${moment(stored.injected_at)}`].join(
-    " · ",
-  );
+  const about = [stored.method, stored.instrument, injected(stored)].join(" · ");
   const kinds = { "Report, PDF": "pdf", "Report, HTML": "html", "Table, CSV": "csv" };
   const main = [
     ranked(1, card(null, headline(display))),
@@ -164,13 +162,7 @@ async function unlabelled(shownId) {
   const link = (run) => h("a", { href: `#/calibration?run=${run.id}` }, "Label its peaks");
   return whole
     .filter((run) => !run.calibration_ids.length)
-    .map((run) =>
-      notice(
-        "warn",
-        `Run ${run.id}, injected ${moment(run.injected_at)}, has no labels. `,
-        link(run),
-      ),
-    );
+    .map((run) => notice("warn", `Run ${run.id}, ${injected(run)}, has no labels. `, link(run)));
 }
 
 function historyCard(calibrations) {

@@ -15,7 +15,7 @@ const RUN_NEXT = {
 };
 const QUESTIONS = {
   abort: "Abort the run under way? It will give no good result.",
-  stop_run: "End the run now, before its time?",
+  stop_run: "End the run now?",
   accept_calibration: "Accept the new retention times? Do so only when you know why they moved.",
 };
 

@@ -1,6 +1,6 @@
 // The stage of the cycle, and the health of the link to the board.
 import { facts, figures } from "../parts/display.js";
-import { card, fill, h, keepCurrent, ranked } from "../parts/dom.js";
+import { card, fill, h, keepCurrent } from "../parts/dom.js";
 import { countdown, significant, words } from "../parts/format.js";
 import { notice, sign } from "../parts/signs.js";
 
@@ -45,7 +45,7 @@ export function linkCard() {
     ),
     link.error && notice("fail", link.error),
     facts([
-      ["Port", link.port],
+      ["Port", !link.connected && link.port],
       ["Chromatograph", link.connected && (link.ready ? "ready" : "not ready")],
       [
         "Signal",

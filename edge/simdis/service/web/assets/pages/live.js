@@ -2,7 +2,7 @@
 import { Traces } from "../charts/traces.js";
 import { headline, table } from "../parts/display.js";
 import { card, empty, fill, h, keepCurrent, ranked } from "../parts/dom.js";
-import { age, minutes, moment, nameOf, words } from "../parts/format.js";
+import { age, injected, minutes, moment, nameOf, words } from "../parts/format.js";
 import { notice, runSigns, sign } from "../parts/signs.js";
 import { watch } from "../status.js";
 import { alarmsCard, logCard } from "./live-alarms.js";
@@ -23,11 +23,7 @@ function traceCard() {
     h("h2", run ? nameOf(run) : "Chromatogram"),
     run && [runSigns(run), standstill && sign("warn", `No new slices since ${standstill}`)],
     run &&
-      h(
-        "span.quiet.end",
-        runLink(run),
-        ` · ${words(run.role)} · ${run.method} · injected ${moment(run.injected_at)}`,
-      ),
+      h("span.quiet.end", runLink(run), ` · ${words(run.role)} · ${run.method} · ${injected(run)}`),
   ]);
   fill(body, empty("No run yet", "A chromatogram grows here as it is recorded."));
   let [shownId, traces, drawn, grewAt, until, loading] = [null, null, null, 0, 0, false];

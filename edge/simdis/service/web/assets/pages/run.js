@@ -4,7 +4,7 @@ import { Traces } from "../charts/traces.js";
 import { declarationFields, declarationOf } from "../parts/declaration.js";
 import { checksCard, downloads, facts } from "../parts/display.js";
 import { card, empty, h, ranked } from "../parts/dom.js";
-import { moment, nameOf, significant, words } from "../parts/format.js";
+import { injected, moment, nameOf, significant, words } from "../parts/format.js";
 import { action, field, form, outcome } from "../parts/forms.js";
 import { hasEnded, isAnalyzed, notice, runSigns, verdictSign } from "../parts/signs.js";
 import { watch } from "../status.js";
@@ -19,13 +19,7 @@ export async function runPage(page) {
   const parts = await (stored || (isAnalyzed(run) && hasEnded(run))
     ? analysisParts(run, stored, page)
     : plainParts(run, page));
-  const about = [
-    `Run ${run.id}`,
-    words(run.role),
-    run.method,
-    run.stream,
-    `injected ${moment(run.injected_at)}`,
-  ];
+  const about = [`Run ${run.id}`, words(run.role), run.method, run.stream, injected(run)];
   return [
     h(
       "div.row",

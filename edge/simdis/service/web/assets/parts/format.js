@@ -3,7 +3,7 @@
 const two = (number) => String(number).padStart(2, "0");
 
 export function moment(time, { seconds = true } = {}) {
-  if (time == null) return "no time";
+  if (time == null) return "unknown";
   const at = new Date(time);
   const clock = [at.getHours(), at.getMinutes(), ...(seconds ? [at.getSeconds()] : [])];
   return `${at.getFullYear()}-${two(at.getMonth() + 1)}-${two(at.getDate())} ${clock.map(two).join(":")}`;
@@ -26,7 +26,13 @@ export function age(seconds) {
 
 export const minutes = (seconds) => seconds / 60;
 
-export const significant = (value, digits = 5) => String(Number(value.toPrecision(digits)));
+export function significant(value, digits = 5) {
+  const rounded = Number(value.toPrecision(digits));
+  return Math.abs(rounded) >= 1e6 ? rounded.toExponential().replace("+", "") : String(rounded);
+}
+
+export const injected = ({ injected_at }) =>
+  injected_at ? `injected ${moment(injected_at)}` : "no injection time";
 
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 
