@@ -47,7 +47,7 @@ def test_retention_drift_that_passes_and_one_that_lasts(running, subscriber, pro
         (alarm["name"], alarm["active"], alarm["acknowledged"]) for alarm in cleared["alarms"]
     }
     assert plant.command(subscriber, "acknowledge")["accepted"]
-    assert subscriber.next("status")["alarms"] == []
+    subscriber.next("status", lambda status: status["alarms"] == [])
 
     plant.shift_retention(7)
     plant.command(subscriber, "calibration")

@@ -94,8 +94,9 @@ def test_a_retained_repeated_or_expired_command_does_not_run(plant, subscriber, 
     plant.start()
     subscriber.wait("status")
     plant.hold(subscriber)
+    blanks = len(plant.cycles(role="blank"))
     assert plant.command(subscriber, "blank", id="once")["accepted"]
-    subscriber.wait("status", lambda s: s["mode"] == "held" and s["stage"] == "recording")
+    wait_for(lambda: len(plant.cycles(role="blank", accepted=True)) == blanks + 1)
     assert "come before" in refusal("blank", id="once")
     assert "expired" in refusal("start", expires_at="2020-01-01T00:00:00Z")
     assert "id of its own" in refusal("start", id=None)
@@ -103,12 +104,11 @@ def test_a_retained_repeated_or_expired_command_does_not_run(plant, subscriber, 
     assert "'mehtod' is not" in refusal("blank", mehtod="D2887")
     mosquitto.publish(plant.topic("command"), {"id": "kept", "command": "start"}, retain=True)
     assert "retained" in subscriber.wait("reply", lambda reply: reply["id"] == "kept")["reason"]
-    wait_for(lambda: mosquitto.retained(plant.topic("status"))["stage"] == "idle")
     plant.stop()
 
     cycles, replies = plant.cycles(), len(subscriber.heard("reply"))
     plant.start()
     assert not subscriber.wait("reply", after=replies)["accepted"]
     assert "come before" in refusal("blank", id="once")
-    status = subscriber.next("status")
+    status = mosquitto.retained(plant.topic("status"))
     assert (status["mode"], status["queue"], plant.cycles()) == ("held", [], cycles)

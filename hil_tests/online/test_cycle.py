@@ -90,13 +90,35 @@ def test_a_purge_starts_again_after_the_board_has_reset(plant):
     plant.settings["blank"] = {"valve": 4, "purge": 60}
     del plant.settings["validation"]
     with running(plant) as analyzer:
-        until(analyzer, lambda status: 0 < (status["remaining_s"] or 0) < 3599)
+        status = until(analyzer, lambda status: 0 < (status["remaining_s"] or 0) < 3597)
+        end_s = status["heartbeat"] + status["remaining_s"]
         assert plant.board.streams == (4,)
         plant.board.reset()
-        until(analyzer, lambda status: status["link"]["board_resets"] and status["remaining_s"])
-        until(analyzer, lambda status: status["remaining_s"] > 3599)
+        until(analyzer, lambda s: s["heartbeat"] + (s["remaining_s"] or 0) > end_s + 1.5)
         assert (plant.board.streams, plant.board.starts) == ((4,), 0)
     assert plant.board.streams == ()
+
+
+def test_with_no_ready_line_a_cut_run_is_sat_out(tmp_path):
+    faults = [Fault("early-stop", at_s=20)]
+    with Plant(tmp_path, board={"ready_in_pin": None}, faults=faults) as plant:
+        plant.settings["cycle"]["duration"] = 60
+        with running(plant) as analyzer:
+            ended = until(analyzer, lambda status: "blank_rejected" in active(status))
+            later = until(analyzer, lambda status: status["heartbeat"] > ended["heartbeat"] + 1)
+        assert (later["stage"], len(plant.cycles())) == ("waiting", 1)
+
+
+def test_a_mixture_that_has_run_out_leaves_the_last_calibration_and_brings_a_validation(plant):
+    plant.settings["cycle"]["retry"] = 60
+    with running(plant) as analyzer:
+        until(analyzer, is_well)
+        plant.materials[3,] = "blank"
+        order(analyzer, "calibration")
+        wait_for(lambda: len(plant.cycles(role="reference", accepted=True)) == 2)
+        status = hold(analyzer)
+    assert (active(status), qualities(status)) == ({"calibration_rejected"}, ["uncertain"] * 2)
+    assert [cycle.accepted for cycle in plant.cycles(role="calibration")] == [True, False, False]
 
 
 def test_no_doubtful_value_looks_good(plant, monkeypatch):

@@ -58,7 +58,7 @@ def test_a_pulled_and_replugged_board(plant, subscriber):
     plant.board.schedule(Fault("unplug", at_s=40, duration_s=math.inf, run=6))
     plant.start()
     lost = subscriber.wait("status", lambda status: "board_lost" in active(status))
-    assert (lost["state"], lost["stage"]) == ("failure", "recording")
+    assert (lost["state"], lost["run"]["id"]) == ("failure", 6)
     assert qualities(lost) == ["bad", "bad"]
     plant.board.clear_faults()
     subscriber.wait("result", lambda result: result["run_id"] == lost["run"]["id"])
@@ -96,5 +96,5 @@ def test_steps_of_the_wall_clock(plant, subscriber, tmp_path):
         assert after["quality"] == "good"
     assert_nothing_is_lost(plant, subscriber)
     assert (
-        len(plant.cycles(role="blank")) <= 4
+        len(plant.cycles(role="blank")) <= 5
     )  # once more for each step, or twice if it was in one

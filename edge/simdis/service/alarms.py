@@ -67,8 +67,8 @@ class AlarmList:
             sorted(self._alarms.values(), key=lambda one: (not one.active, order.index(one.name)))
         )
 
-    def is_active(self, name: str) -> bool:
-        return any(one.active and one.name == name for one in self._alarms.values())
+    def active_message(self, name: str) -> str:
+        return next((a.message for a in self._alarms.values() if a.active and a.name == name), "")
 
     def update(self, conditions: Conditions) -> None:
         for key, message in conditions.items():

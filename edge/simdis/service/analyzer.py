@@ -19,7 +19,7 @@ from simdis.methods import Settings
 from simdis.service.commands import Command, Reply, parse_command
 from simdis.service.live import LiveBuffer, LiveTrace
 from simdis.service.program import Program
-from simdis.service.snapshot import STALLED_S
+from simdis.service.snapshot import STALLED_S, offline
 from simdis.service.status import Status
 from simdis.service.supervisor import Supervisor
 from simdis.store import Run, Store
@@ -76,6 +76,8 @@ class Analyzer:
         return self._supervisor.snapshot.age_s if self._thread.is_alive() else float("inf")
 
     def status(self) -> Status:
+        if self._closing:
+            return offline(self.program, "The analyzer has been shut down.")
         return self._supervisor.snapshot.now(self._thread.is_alive() or not self._thread.ident)
 
     def live(self, first: int = 0) -> LiveTrace | None:

@@ -20,7 +20,7 @@ from simdis.service.review import Review
 from simdis.service.settings import Rate, RunTime, Table
 from simdis.service.settings_file import checked
 from simdis.service.status import Mode
-from simdis.store import Declaration, Store
+from simdis.store import Declaration, Store, StoredCycle
 
 COMMANDS = (
     *("start", "stop", "hold", "abort", *SET_UP_ROLES, "accept_calibration", "acknowledge"),
@@ -79,6 +79,7 @@ class Controls:
         self._alarms = alarms
         self.mode: Mode = store.memory.get("mode", "running") if program.streams else "stopped"
         self.requested = {(role, method) for role, method in store.memory.get("requested", [])}
+        self._asked_during: dict[tuple[str, str], int] = {}
         self._actions: dict[str, Callable[[Command, Review], str]] = {
             "start": lambda *_: self._set_mode("running", "The analyzer is running."),
             "stop": lambda *_: self._set_mode("stopped", "It stops after any run under way."),
@@ -108,9 +109,15 @@ class Controls:
         except SimdisError as refusal:
             return Reply(False, str(refusal))
 
-    def fulfil(self, role: str, method: str) -> None:
-        if (role, method) in self.requested:
-            self._set_requested(self.requested - {(role, method)})
+    def fulfil(self, cycle: StoredCycle) -> None:
+        """A run that was under way when another was asked for does not count as that one."""
+        key = cycle.role, cycle.method
+        if (
+            key in self.requested
+            and not cycle.manual
+            and self._asked_during.get(key) != cycle.run_id
+        ):
+            self._set_requested(self.requested - {key})
 
     def _obstacle(self, name: str, review: Review) -> str:
         """Why a command does not apply now, if it does not."""
@@ -175,6 +182,8 @@ class Controls:
         if not (chosen := {key for key in keys if key == (role, method or key[1])}):
             raise SimdisError(f"No stream has a {command.command} by {method}.")
         self._set_requested(self.requested | chosen)
+        if record := self._cycle.record:
+            self._asked_during |= dict.fromkeys(chosen, record.run_id)
         return f"The {command.command} runs next."
 
     def _accept_calibration(self, command: Command, review: Review) -> str:

@@ -42,6 +42,8 @@ class Cycle:
         self.record = last if last and not last.outcome else None
         if self.record:
             self._enter("armed")
+        elif last:
+            self._let_cool(last)
 
     @property
     def remaining_s(self) -> float | None:
@@ -107,8 +109,8 @@ class Cycle:
             self._acquisition.abort()
 
     def close(self) -> None:
-        if self.stage == "calculating":
-            self._not_before_s = time.monotonic() + self._timing.cool_down
+        if self.record and self.stage == "calculating":
+            self._let_cool(self.record)
         self.recipe = self.record = None
         self._is_dated = False
         self._enter("idle")
@@ -126,6 +128,14 @@ class Cycle:
     def _enter(self, stage: Stage) -> None:
         if stage != self.stage:
             self.stage, self._entered_s = stage, time.monotonic()
+
+    def _let_cool(self, last: StoredCycle) -> None:
+        """With no ready line, an oven program whose recording ended early may still be running."""
+        identity, left_s = self._acquisition.identity, 0.0
+        if identity and "ready_in" not in identity.lines:
+            duration_s = self._program.recipe_for(Declaration(method=last.method)).duration_s
+            left_s = max(0.0, (duration_s or 0) - clock.age_s(last.moment))
+        self._not_before_s = time.monotonic() + left_s + self._timing.cool_down
 
     def _prepare(self, next_recipe: Callable[[], Recipe | None]) -> None:
         acquisition, status = self._acquisition, self._acquisition.status

@@ -16,7 +16,6 @@ _DELAYS_S = {
     "board_lost": (2.0, 0.0),
     "flame_out": (0.5, 2.0),
     "store_fault": (0.0, 10.0),
-    "broker_lost": (0.0, 0.0),
 }
 
 
@@ -52,12 +51,13 @@ class Health:
         problem = acquisition.identity.problem if status and acquisition.identity else ""
         if problem or board_refusal:
             yield ("board_fault", ""), problem or board_refusal
+        if self.broker_error:
+            yield ("broker_lost", ""), self.broker_error
         flame_out = bool(status and status.flame_out)
         messages = {
             "board_lost": "" if status else acquisition.link_error,
             "flame_out": "The signal is below the flame-out level." * flame_out,
             "store_fault": self.store_error,
-            "broker_lost": self.broker_error,
         }
         for name, message in messages.items():
             if steady := self._steady(name, message):
@@ -74,7 +74,7 @@ class Health:
         since_s, seen_s, said = self._spells.get(name, (now_s, now_s, ""))
         if message:
             self._spells[name] = since_s, now_s, message
-            return message if now_s - since_s >= on_s or self._alarms.is_active(name) else ""
+            return message if now_s - since_s >= on_s or self._alarms.active_message(name) else ""
         if seen_s - since_s >= on_s and now_s - seen_s < off_s:
             return said
         self._spells.pop(name, None)

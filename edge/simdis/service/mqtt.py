@@ -183,7 +183,7 @@ class _Session:
             self._shown, self._shown_s = gist, time.monotonic()
             payload = status.to_dict()
             self._publish("status", payload, expires=True)
-            alarms = {key: payload[key] for key in ("time", "state", "alarms")}
+            alarms = {key: payload[key] for key in ("time", "alarms")}
             self._publish("alarms", alarms, expires=True)
 
     def _send_slices(self) -> None:

@@ -78,7 +78,7 @@ class Reviewer:
         drifts, qc_faults = {}, {}
         for method in methods:
             good = standings["calibration", method].good
-            if good and (drift := self._drift_after(good)):
+            if drift := self._drift_after(good.run_id if good else 0, method):
                 drifts[method] = drift
             if (qc := standings["qc", method].last) and (fault := self._qc_fault(qc)):
                 qc_faults[method] = fault
@@ -100,9 +100,9 @@ class Reviewer:
         failures = sum(good is None or one.run_id > good.run_id for one in recent)
         return Standing(recent[0], good, failures, cycles.samples_after(recent[0].run_id, method))
 
-    def _drift_after(self, cycle: StoredCycle) -> StoredCycle | None:
+    def _drift_after(self, run_id: int, method: str) -> StoredCycle | None:
         return self._store.cycles.latest(
-            role="calibration", method=cycle.method, failed="retention_drift", after_id=cycle.run_id
+            role="calibration", method=method, failed="retention_drift", after_id=run_id
         )
 
     def _value(self, recipe: Recipe) -> Value:
@@ -142,7 +142,7 @@ class Reviewer:
         reference = store.cycles.latest(
             role="reference", method=cycle.method, outcomes=("rejected",), after_id=cycle.run_id
         )
-        if later := self._drift_after(cycle) or reference:
+        if later := self._drift_after(cycle.run_id, cycle.method) or reference:
             grades.append(Grade("bad", f"The {later.role} that followed it failed. {later.cause}"))
         runs = [store.runs.get(one) for one in (stored.blank_id, stored.standard_id) if one]
         table = store.calibrations.get(stored.calibration_id)

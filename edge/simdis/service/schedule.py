@@ -26,13 +26,9 @@ def upcoming(
             recipes.append(recipe)
         elif role in NEEDED_ROLES and review.standings[recipe.key].good is None:
             waiting.add(method)
-    turn = [value.last.run_id if value.last else 0 for value in review.values.values()]
-    streams = [stream for _, stream in sorted(zip(turn, program.streams, strict=True), key=_first)]
+    turns = {name: value.last.run_id if value.last else 0 for name, value in review.values.items()}
+    streams = sorted(program.streams, key=lambda stream: turns[stream.declared.stream])
     return recipes + [stream for stream in streams if stream.declared.method not in waiting]
-
-
-def _first(pair: tuple[int, Recipe]) -> int:
-    return pair[0]
 
 
 def _is_due(recipe: Recipe, program: Program, review: Review) -> bool:
@@ -40,9 +36,11 @@ def _is_due(recipe: Recipe, program: Program, review: Review) -> bool:
     standing = review.standings[recipe.key]
     if (last := standing.last) is None or _is_misdated(last, recipe):
         return True
-    calibration = review.standings["calibration", method].good
-    if role == "reference" and calibration and calibration.run_id > last.run_id:
+    calibration = review.standings["calibration", method]
+    if role == "reference" and calibration.good and calibration.good.run_id > last.run_id:
         return True
+    if role == "reference" and _keeps_failing(calibration, last) and method not in review.drifts:
+        return True  # it tells a bad mixture from a chromatograph that has gone far astray
     may_retry = clock.age_s(last.moment) >= program.file.cycle.retry
     if not last.accepted:
         in_force = role not in NEEDED_ROLES or standing.good
@@ -58,8 +56,8 @@ def _is_due(recipe: Recipe, program: Program, review: Review) -> bool:
     )
 
 
-def _keeps_failing(reference: Standing, since: StoredCycle) -> bool:
-    return reference.failures > 1 and bool(reference.last and reference.last.run_id > since.run_id)
+def _keeps_failing(standing: Standing, since: StoredCycle) -> bool:
+    return standing.failures > 1 and bool(standing.last and standing.last.run_id > since.run_id)
 
 
 def _is_misdated(cycle: StoredCycle, recipe: Recipe) -> bool:

@@ -53,7 +53,10 @@ class Supervisor:
         self._controls = Controls(store, program, self.cycle, acquisition, self._alarms)
         self._reviewer = Reviewer(store, program)
         self._began_s = time.monotonic()
+        if program.file.mqtt:  # until the broker has been heard from, it is as lost as it was
+            self.health.broker_error = self._alarms.active_message("broker_lost")
         self._look_back()
+        self._alarms.update(self._conditions(self._review))
         self._take_snapshot()
 
     def turn(self) -> None:
@@ -77,7 +80,11 @@ class Supervisor:
                 self._report()
 
     def obey(self, command: Command, source: str) -> Reply:
-        reply = self._controls.obey(command, self._review)
+        try:
+            reply = self._controls.obey(command, self._review)
+        except Exception:  # no command may take the cycle down with it
+            log.exception("The command %s broke down.", command.command)
+            reply = Reply(False, "The command broke down: see the log.")
         verdict = f"{'Accepted' if reply.accepted else 'Refused'}: {reply.reason}"
         log.info("Command %s from %s. %s", command.command, source, verdict)
         try:
@@ -108,8 +115,7 @@ class Supervisor:
             said = conclusion.cause
             if stored and conclusion.outcome == "result":
                 said = self._publish(cycle, run, stored)
-            if not cycle.manual:
-                self._controls.fulfil(cycle.role, cycle.method)
+            self._controls.fulfil(cycle)
         self._on_change()
         self.cycle.close()
         log.info("%s", f"Run {run.id} ({cycle.name}): {conclusion.outcome}. {said}".strip())
