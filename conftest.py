@@ -13,10 +13,20 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 SHARED = Path(__file__).parent.parent / "shared"
+BENCH = Path(__file__).parent / "hil_tests" / "bench"
 
 
 def pytest_addoption(parser):
     parser.addoption("--port", help="run the bench tests on the physical board at this port")
+
+
+def pytest_collection_modifyitems(config, items):
+    """With --port, only the tests that apply to a physical board are run."""
+    if config.getoption("--port"):
+        if config.getoption("numprocesses", None):
+            raise pytest.UsageError("--port cannot go with -n: one process holds the board")
+        config.hook.pytest_deselected(items=[one for one in items if BENCH not in one.path.parents])
+        items[:] = [one for one in items if BENCH in one.path.parents]
 
 
 @pytest.hookimpl(wrapper=True)

@@ -138,7 +138,7 @@ def hum(duration_s):
     ("settings", "injection", "status", "words"),
     [
         ({"conversion_rate_hz": 250}, level(300, -0.05), "fail", "swapped"),
-        (ADS1220, level(300, -0.05), "fail", "swapped"),
+        ({**ADS1220, "conversion_rate_hz": 330}, level(300, -0.005), "warn", "swapped"),
         (PICO, hum(300), "warn", "ground loop"),
     ],
 )

@@ -81,7 +81,7 @@ def test_bad_settings_are_refused_with_the_cause(tmp_path, text, cause):
         read_settings(path)
 
 
-@pytest.mark.parametrize(("minor", "architecture"), [(3, 4), (1, 4), (3, 7)])
+@pytest.mark.parametrize(("minor", "architecture"), [(3, 4), (1, 7)])
 def test_the_firmware_is_compiled_for_the_boards_version_and_processor(minor, architecture):
     files = compile_firmware(6 | minor << 8 | architecture << 10, "MicroPython")
     assert files["simdis_board/slicer.mpy"][:3] == bytes([ord("M"), 6, architecture << 2 | minor])

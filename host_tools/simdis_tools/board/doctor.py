@@ -23,6 +23,7 @@ _SIGNS = {"test": 1, "negative-test": -1}
 _SWAPPED = -0.01
 _HUM = 0.002
 _NOTHING = 0.0003
+_OFFSET_V = 0.001  # at a high gain, a converter's own offset passes _SWAPPED
 
 
 def examine(board: Board, timeout_s: float) -> list[Check]:
@@ -105,12 +106,12 @@ def _check_signal(identity: Identity, live: Reading) -> Iterator[Check]:
         level_mv = 1000 * float(volts.mean()) * channel.divider
         # Differences leave out the slope of a peak, and their median a peak's top.
         hum = float(np.median(abs(np.diff(shares)))) if status.state != "recording" else 0
-        verdict, advice = _judge_signal(float(shares.mean()), hum, flags)
+        verdict, advice = _judge_signal(float(volts.mean()), float(shares.mean()), hum, flags)
         yield Check("signal", verdict, f"{channel.name} reads {level_mv:.3f} mV{advice}.", level_mv)
 
 
-def _judge_signal(share: float, hum: float, flags: int) -> tuple[Status, str]:
-    if share < _SWAPPED:
+def _judge_signal(pins_v: float, share: float, hum: float, flags: int) -> tuple[Status, str]:
+    if share < _SWAPPED and pins_v < -_OFFSET_V:
         return "fail", ", below zero: its two signal wires are probably swapped"
     if flags & protocol.FLAME_OUT:
         return "fail", ", below flame_out_v: light the flame, and check the signal wires"
@@ -122,6 +123,8 @@ def _judge_signal(share: float, hum: float, flags: int) -> tuple[Status, str]:
         return "warn", ", and swings: look for an open input, a ground loop or a missing shield"
     if abs(share) < _NOTHING:
         return "warn", ", which is next to nothing: check the signal wires, the flame and the gain"
+    if share < 0:
+        return "warn", ", below zero: if peaks go downward, its signal wires are swapped"
     return "pass", ""
 
 

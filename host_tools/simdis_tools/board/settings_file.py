@@ -38,7 +38,7 @@ def parse_settings(path: Path) -> dict[str, Any]:
     """A file's keys and values in the plain form that the board reads, but unchecked."""
     text = _LAST_COMMA.sub(lambda match: match[1] or "", _SLIPS.sub(_mend, read_text(path)))
     try:
-        given = json.loads(text, object_pairs_hook=_table)
+        given = json.loads(text.strip(" ") or "null", object_pairs_hook=_table)
     except json.JSONDecodeError as error:
         raise SimdisError(
             f"{path} is not valid JSON in line {error.lineno}: look for a missing comma, quote or "
@@ -79,7 +79,7 @@ def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         key = re.sub(r"[-\s]+", "_", typed.strip().lower())
         if key in table:
             raise settings.SettingsError(f"{key[:40]} is given twice.")
-        table[key] = value if key == "name" else _value(value)
+        table[key] = value.strip() if key == "name" and isinstance(value, str) else _value(value)
     return table
 
 

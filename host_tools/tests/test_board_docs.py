@@ -1,0 +1,42 @@
+"""The wiring diagram and the manual say what the firmware does."""
+
+import json
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+from simdis_board import settings
+
+DOCS = Path(__file__).parents[2] / "docs"
+SVG = "{http://www.w3.org/2000/svg}"
+# The Pico's header from pin 1 to pin 29 has GP0 to GP22 in order, and a ground at every fifth pin.
+HEADER_PINS = [pin for pin in range(1, 30) if pin % 5 != 3]
+CONVERTER_ENDS = {
+    "miso_pin": "DOUT",
+    "mosi_pin": "DIN",
+    "sck_pin": "SCLK",
+    "cs_pin": "CS",
+    "drdy_pin": "DRDY",
+}
+
+
+def test_the_diagram_has_the_default_pins():
+    diagram = ElementTree.parse(DOCS / "images" / "wiring.svg").getroot()
+    pins = {group.get("id"): group for group in diagram.iter(f"{SVG}g") if group.get("id")}
+    lines = {f"{line}_pin" for line in ("start_in", "stop_in", "ready_in", "start_out")}
+    assert pins.keys() == CONVERTER_ENDS.keys() | lines
+    for key, (name, header_pin) in pins.items():
+        number = settings.DEFAULTS[key]
+        assert (name.text, header_pin.text) == (f"GP{number}", str(HEADER_PINS[number]))
+    heights = {text.text: text.get("y") for text in diagram.findall(f"{SVG}text")}
+    for key, end in CONVERTER_ENDS.items():
+        assert pins[key][0].get("y") == heights[end]
+
+
+def test_the_manual_has_every_setting_with_its_default_and_a_sound_example():
+    manual = (DOCS / "hardware.md").read_text(encoding="utf-8")
+    table = manual[manual.index("| Key |") : manual.index("| A channel's key |")]
+    rows = re.findall(r"(?m)^\| `(\w+)` \| `(.+?)` \|", table)
+    assert {key: json.loads(default) for key, default in rows} == settings.DEFAULTS
+    example = json.loads(re.search(r"(?s)```json(.*?)```", manual)[1])
+    assert len(settings.complete(example)["channels"]) == 2
