@@ -1,6 +1,7 @@
 """Each of the doctor's diagnoses, against the fault that it names."""
 
 import json
+import math
 import signal
 import subprocess
 import sys
@@ -26,7 +27,7 @@ def brief(monkeypatch):
 
 def findings(board):
     """What did not pass, by the check's name."""
-    board.advance(1.5)
+    board.advance(1.3)  # the firmware looks at its converter once a second
     with Board(board.port, timeout_s=30) as link:
         checks = examine(link, 30)
         assert link.refresh().input == "pins"
@@ -137,13 +138,13 @@ def hum(duration_s):
 @pytest.mark.parametrize(
     ("settings", "injection", "status", "words"),
     [
-        ({"conversion_rate_hz": 250}, level(300, -0.05), "fail", "swapped"),
-        ({**ADS1220, "conversion_rate_hz": 330}, level(300, -0.005), "warn", "swapped"),
+        ({"conversion_rate_hz": 250}, level(0.1, -0.05), "fail", "swapped"),
+        ({**ADS1220, "conversion_rate_hz": 330}, level(0.1, -0.005), "warn", "swapped"),
         (PICO, hum(300), "warn", "ground loop"),
     ],
 )
 def test_a_wrong_signal_is_named(make_rig, settings, injection, status, words):
-    board = make_rig([injection], settings, speed=1).board
+    board = make_rig([injection], settings, speed=1 if injection.name == "hum" else math.inf).board
     board.press_start()
     found = findings(board)
     assert named(found, "signal", status, words), found

@@ -5,6 +5,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import mpy_cross
+
 from simdis.errors import SimdisError
 from simdis_tools.firmware_files import firmware_files
 
@@ -26,7 +28,7 @@ def compile_firmware(mpy: int, release: str) -> dict[str, bytes]:
             f"The board's {release} runs no machine code that mpy-cross makes: flash the stock "
             "MicroPython for the Pico."
         )
-    options = [*_options_for(version, release), f"-march={_ARCHITECTURES[code]}"]
+    compiler = [*_compiler_for(version, release), f"-march={_ARCHITECTURES[code]}"]
     files = {}
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "out.mpy")
@@ -34,7 +36,7 @@ def compile_firmware(mpy: int, release: str) -> dict[str, bytes]:
             if name == "main.py":  # MicroPython starts nothing else
                 files[name] = source.read_bytes()
                 continue
-            done = _mpy_cross(*options, "-s", name, "-o", str(output), str(source))
+            done = _run(*compiler, "-s", name, "-o", str(output), str(source))
             if done.returncode:
                 reason = (done.stderr.strip().splitlines() or ["no reason given"])[-1]
                 raise SimdisError(f"mpy-cross cannot compile {name} for {release}: {reason}.")
@@ -42,18 +44,19 @@ def compile_firmware(mpy: int, release: str) -> dict[str, bytes]:
     return files
 
 
-def _options_for(version: tuple[int, int], release: str) -> list[str]:
+def _compiler_for(version: tuple[int, int], release: str) -> list[str]:
     """The package holds the latest compiler, and one for each earlier format."""
     wanted = ".".join(map(str, version))
-    for options in ([], ["--bytecode", wanted]):
-        if f"mpy v{wanted}" in _mpy_cross(*options, "--version").stdout:
-            return options
+    mpy_cross.fix_perms()
+    earlier = [sys.executable, "-m", "mpy_cross", "--bytecode", wanted]
+    for compiler in ([mpy_cross.mpy_cross], earlier):
+        if f"mpy v{wanted}" in _run(*compiler, "--version").stdout:
+            return compiler
     raise SimdisError(
         f"The board's {release} needs .mpy version {wanted}, which the installed mpy-cross does "
         "not make: upgrade mpy-cross, or flash MicroPython 1.25."
     )
 
 
-def _mpy_cross(*arguments: str) -> subprocess.CompletedProcess[str]:
-    command = [sys.executable, "-m", "mpy_cross", *arguments]
+def _run(*command: str) -> subprocess.CompletedProcess[str]:
     return subprocess.run(command, capture_output=True, text=True, errors="replace")
