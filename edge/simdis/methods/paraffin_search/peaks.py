@@ -9,7 +9,7 @@ import numpy as np
 from simdis.calibration import Peak
 from simdis.chromatogram import Chromatogram, Floats
 from simdis.errors import SimdisError
-from simdis.methods.paraffin_search import shape
+from simdis.methods.paraffin_search import contour, shape
 
 MIN_SIGNAL_TO_NOISE = 10  # white noise alone spans about 8 standard deviations in a long run
 MIN_SHARE_OF_TALL_PEAKS = 1e-3
@@ -98,15 +98,14 @@ def find_peaks(run: Chromatogram) -> tuple[FoundPeak, ...]:
 
 
 def _tops(signal: Floats, least_rise: float) -> list[_Top]:
-    from scipy import signal as scipy_signal
-
-    places, found = scipy_signal.find_peaks(signal, prominence=least_rise)
+    places, rises = contour.prominent_tops(signal, least_rise)
     if not len(places):
         return []
-    rises = found["prominences"]
     ranked = np.sort(rises)[::-1]
     kept = rises >= max(MIN_SHARE_OF_TALL_PEAKS * ranked[:6][-1], ranked[:MOST_PEAKS][-1])
-    widths, _, lefts, _ = scipy_signal.peak_widths(signal, places[kept], rel_height=0.5)
+    tops = zip(places[kept], rises[kept], strict=True)
+    lefts, rights = np.transpose([contour.half_rise_edges(signal, *top) for top in tops])
+    widths = rights - lefts
     # Two equal slices on one top are each given the whole peak's prominence.
     single = np.r_[True, (np.diff(lefts) != 0) | (np.diff(widths) != 0)]
     columns = (places[kept], rises[kept], widths)
@@ -118,19 +117,17 @@ def _flanks(signal: Floats, giant: _Top) -> tuple[Floats, int, int]:
 
     Above it, a shoulder with no top of its own becomes a peak. Also gives those two places.
     """
-    from scipy.optimize import isotonic_regression
-
     slopes = np.diff(signal)
     reach = round(giant.width) + 1
     first = max(giant.place - reach, 0)
     rising = first + int(slopes[first : giant.place].argmax())
     falling = giant.place + int(slopes[giant.place : giant.place + reach].argmin()) + 1
     slopes[rising:falling] = slopes[rising:falling].mean()
-    # Isotonic regression gives the lower convex hull's slopes. Rising bleed is no part of a flank.
+    # Rising bleed is no part of a flank.
     if rising:
-        slopes[:rising] = np.maximum(isotonic_regression(slopes[:rising]).x, 0)
+        slopes[:rising] = np.maximum(contour.hull_slopes(slopes[:rising]), 0)
     if falling < len(slopes):
-        slopes[falling:] = np.minimum(isotonic_regression(slopes[falling:]).x, 0)
+        slopes[falling:] = np.minimum(contour.hull_slopes(slopes[falling:]), 0)
     flanks = np.r_[0, np.cumsum(slopes)]
     return flanks + (signal[rising] - flanks[rising]), rising, falling
 
