@@ -17,6 +17,7 @@ from simdis.link.wire import DEFAULT_BAUD
 from simdis.store import Declaration, Run, Store, StoredChannel
 
 _POLL_S = 0.05
+_SOON_S = 0.004
 _RECONNECT_S = 0.1
 
 
@@ -258,6 +259,9 @@ class Acquisition:
         open_run.take(stretches)
         if stretches and (len(stretches[0]) > plan.rate_hz or open_run.received < status.produced):
             self._due_s = 0  # there is more to drain, or the board is running fast
+        elif plan.slices and (left_s := plan.duration_s - status.elapsed_s) > -_POLL_S:
+            # Ask again as the run ends, so that its result does not wait for the next poll.
+            self._due_s = min(self._due_s, time.monotonic() + max(left_s, _SOON_S))
         if status.state != "ended" or open_run.received < status.produced:
             return None
         open_run.commit()
