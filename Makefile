@@ -1,0 +1,46 @@
+# Every target sets up what it needs in a virtual environment.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+STUBS := $(VENV)/firmware-stubs
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+# The tests start hundreds of processes; without cached bytecode each compiles the project anew.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test check campaign chip benchmark
+
+demo: $(VENV)/product.stamp
+	$(BIN)/simdis demo
+
+test: $(VENV)/tools.stamp
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not campaign"
+
+check: $(VENV)/tools.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --config-file board/mypy.ini
+	$(BIN)/lint-imports
+
+campaign: $(VENV)/tools.stamp
+	$(BIN)/pytest --capture no -m "campaign and not chip"
+
+chip: $(VENV)/tools.stamp
+	$(BIN)/pytest --capture no -m chip
+
+benchmark: $(VENV)/tools.stamp
+	$(BIN)/simdis benchmark $(addprefix --real ,$(wildcard ../shared/real))
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/product.stamp: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	touch $@
+
+# The MicroPython stubs shadow the standard library's, so they get a folder of their own.
+$(VENV)/tools.stamp: $(VENV)/product.stamp
+	$(INSTALL) --editable ".[dev]"
+	$(INSTALL) --upgrade --target $(STUBS) micropython-rp2-stubs
+	touch $@
