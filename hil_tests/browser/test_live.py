@@ -69,6 +69,11 @@ def test_the_demo_grows_a_trace_shows_a_result_and_is_restarted(page, tmp_path, 
         button(page, "Hold").click()
         expect(figure(page, "Cycle")).to_have_text("Held")
         assert page.evaluate("window.sameVisit")
+
+        page.get_by_role("row").get_by_role("link", name="diesel").click()
+        page.get_by_label("Reason for the new revision").fill("Second look")
+        button(page, "Save revision").click()
+        expect(page.get_by_text("The plant was sent revision 1, not these values.")).to_be_visible()
         page.goto("about:blank")
 
 

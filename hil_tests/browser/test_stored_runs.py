@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from edge.tests.bench import Bench
+from edge.tests.bench import MORNING, Bench
 from edge.tests.web import plant
 from hil_tests.browser.looking import button, drag, figure, ink
 from simdis import formats, laboratory
@@ -42,6 +43,13 @@ def test_upload_files_into_an_empty_store_and_analyze_one(page, tmp_path):
             page.goto(f"{api.base_url}/#/{path}")
             expect(page.get_by_text(advice)).to_be_visible()
         page.get_by_role("link", name="upload a file").click()
+        two = [{"name": name, "mimeType": "text/csv", "buffer": b""} for name in "ab"]
+        page.get_by_label("Files").set_input_files(two)
+        page.get_by_label("Method").select_option("D7169")
+        page.get_by_label("Sample mass").fill("0.25")
+        button(page, "Upload").click()
+        expect(page.get_by_text("upload these one at a time")).to_be_visible()
+        page.get_by_label("Method").select_option("D2887")
         for role, material in (
             ("blank", "blank"),
             ("calibration", "paraffins"),
@@ -110,6 +118,7 @@ def test_reprocess_with_a_moved_window(page, visit, folder, ids):
     assert fbp_text(second) != fbp_text(first)
     page.get_by_role("link", name="Revision 1").click()
     expect(page.get_by_text("Revision 2 has replaced this one.")).to_be_visible()
+    expect(figure(page, "FBP")).to_have_css("font-style", "italic")
 
 
 def test_a_refused_preview_leaves_the_saved_result(page, visit, folder, ids, provoked):
@@ -175,6 +184,30 @@ def test_the_list_marks_bad_runs_shows_names_as_text_and_overlays(page, visit, i
     expect(page.locator("main img")).to_have_count(0)
 
 
+def test_a_result_that_goes_out_of_date_is_marked_on_every_page(page, visit, folder, ids):
+    visit(f"run/{ids.samples[-1]}")
+    expect(figure(page, "FBP")).to_have_css("font-style", "normal")
+    with Store(folder) as store:
+        laboratory.reject_run(store, ids.blank, "Ghost peak")
+        store.traces.prune(MORNING + timedelta(hours=2))
+    expect(figure(page, "FBP")).to_have_css("font-style", "italic")
+    button(page, "Refresh").click()
+    expect(page.get_by_text(f"Its blank, run {ids.blank}, is rejected.")).to_be_visible()
+    visit("live")
+    expect(page.get_by_role("region", name="Latest result")).to_contain_text("out of date")
+    visit("runs")
+    expect(page.get_by_role("row").nth(1)).to_contain_text("Out of date")
+    visit(f"overlay?runs={ids.markup},{ids.heavy}")
+    expect(page.locator("figcaption")).to_contain_text("heavy (failed, out of date, emulated)")
+    expect(page.get_by_text("has removed the trace")).to_have_count(2)
+    visit("trends?quantities=T95")
+    last = page.locator(".row", has=page.get_by_role("heading", name="T95"))
+    expect(last).to_contain_text("Out of date")
+    plant.add_refused(folder)
+    expect(last).to_contain_text(re.compile("Last.?none.*No result"))
+    expect(page.get_by_text("The blank is too old.")).to_be_visible()
+
+
 def test_a_long_run_is_drawn_with_its_narrowest_peak_and_zooms_to_full_detail(page, visit, folder):
     visit(f"run/{plant.add_long_run(folder)}")
     chart = page.locator("figure")
@@ -223,30 +256,3 @@ def test_every_page_fits_a_tablet_and_a_finger_moves_the_window(page, visit, ids
         fingers = [{"x": box["x"] + 15 + shift, "y": box["y"] + 150} for shift in shifts]
         screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": fingers})
     expect(page.get_by_text("Preview, not saved")).to_be_visible()
-
-
-def test_signing_in_and_out(page, folder, monkeypatch, provoked):
-    provoked.append("status of 401")
-    monkeypatch.setenv("CONSOLE_PASSWORD", "light naphtha")
-    with plant.served(folder, password_env="CONSOLE_PASSWORD") as api:
-        page.goto(f"{api.base_url}/#/runs")
-        for password, outcome in (("heavy", "is wrong"), ("light naphtha", "faulty")):
-            page.get_by_label("Password").fill(password)
-            button(page, "Sign in").click()
-            expect(page.get_by_text(outcome)).to_be_visible()
-        button(page, "Sign out").click()
-        expect(page.get_by_label("Password")).to_be_visible()
-        expect(page.get_by_text("faulty")).to_have_count(0)
-        page.reload()
-        expect(page.get_by_label("Password")).to_be_visible()
-
-
-def test_a_server_that_stops_answering_is_said_to_be_stale(page, visit):
-    visit("runs")
-    expect(page.get_by_role("banner")).to_contain_text("Connected")
-    held = []
-    page.route("**/api/status", lambda route: held.append(route))
-    expect(page.get_by_role("alert")).to_contain_text("is not current")
-    assert held
-    page.unroute("**/api/status")
-    expect(page.get_by_role("alert")).to_be_hidden()

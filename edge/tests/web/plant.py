@@ -13,7 +13,7 @@ from simdis import laboratory
 from simdis.chromatogram import Channel, Chromatogram, Defect
 from simdis.method_file import settings_from_table
 from simdis.service.web import Console, WebSettings
-from simdis.store import Declaration, Store
+from simdis.store import Declaration, Moment, Store
 
 MARKUP = '<img src=x onerror="document.title=1">'
 LONG_SLICES, SPIKE_SLICE, SPIKE_V = 360_000, 123_457, 0.9
@@ -67,6 +67,16 @@ def fill(folder, samples=4, references=3):
         ids.samples = [sample(bench.trace("diesel")) for _ in range(samples)]
         ids.table = store.calibrations.find()[0].id
         return ids
+
+
+def add_refused(folder, cause="The blank is too old."):
+    """The diesel stream's latest sample, to which the analyzer gave no result."""
+    with Store(folder) as store:
+        trace = Bench(store).trace("diesel", hours=30)
+        run = store.runs.get(store.traces.add(trace, Declaration("late", stream="diesel")))
+        store.cycles.begin(run, {}, Moment("boot", 0, 0), manual=False)
+        store.cycles.end(run.id, "refused", cause)
+        return run.id
 
 
 def add_long_run(folder):

@@ -15,23 +15,10 @@ import pytest
 
 from edge.tests.bench import Bench
 from edge.tests.web import plant
+from edge.tests.web.answers import ok, refused, result_of
 from simdis import formats, laboratory
 from simdis.service.web.app import ROUTES
 from simdis.store import Declaration, Store
-
-
-def ok(response):
-    assert response.status_code == 200, response.text
-    return response.json()
-
-
-def refused(response, status):
-    assert response.status_code == status, response.text
-    return response.json()["error"]
-
-
-def result_of(api, run_id):
-    return ok(api.get(f"/api/results/{ok(api.get(f'/api/runs/{run_id}'))['result']['id']}"))
 
 
 def test_the_manual_lists_exactly_the_routes():
@@ -82,16 +69,6 @@ def test_a_preview_keeps_nothing_and_a_revision_needs_a_reason(api, ids):
     assert "newer" in refused(api.post(f"{run}/results", json={**change, "reason": "Late"}), 409)
     undone = ok(api.post(f"{run}/preview", json={"settings": {"end": None}}))
     assert undone["distribution"] == before["distribution"]
-
-
-def test_a_result_says_what_has_changed_since(api, ids):
-    ok(api.post(f"/api/runs/{ids.blank}/reject", json={"reason": "Ghost peak"}))
-    ok(api.patch(f"/api/runs/{ids.samples[0]}", json={"amounts": {"sample_density": 0.84}}))
-    assert result_of(api, ids.samples[0])["doubts"] == [
-        "The run's amounts have been corrected since: reprocess it.",
-        f"Its blank, run {ids.blank}, is rejected.",
-    ]
-    assert ok(api.post(f"/api/runs/{ids.blank}/check"))["accepted"] is True
 
 
 def test_a_run_with_no_result_is_not_hidden_by_an_older_result(api, folder, ids):
@@ -208,6 +185,25 @@ def test_uploaded_files_give_the_result_of_the_same_runs_in_the_store(api, ids):
 def test_an_unreadable_upload_is_refused_by_its_own_name(api):
     error = refused(api.post("/api/uploads?file_name=report.pdf", content=b"%PDF-1.4"), 422)
     assert error.startswith("report.pdf is a PDF")
+
+
+def test_an_upload_is_not_told_of_flags(api):
+    rows = "".join(f"{slice / 10},{slice % 7}\n" for slice in range(1, 200))
+    path = "/api/uploads?file_name=a.csv"
+    error = refused(api.post(path, content=f"time,signal\n{rows}"), 422)
+    assert error.endswith("give the upload's time unit.")
+    run_id = ok(api.post(path, content=rows))["run_id"]
+    [note] = ok(api.get(f"/api/runs/{run_id}"))["notes"]
+    assert ("minutes" in note, "--" in note) == (True, False)
+
+
+def test_a_run_uploaded_under_the_wrong_instrument_is_corrected(api, ids):
+    query = {"file_name": "a.csv", "instrument": "other", "injected_at": "2026-03-01T12:00Z"}
+    content = api.get(f"/api/runs/{ids.samples[0]}/export.csv").content
+    run = f"/api/runs/{ok(api.post('/api/uploads', params=query, content=content))['run_id']}"
+    assert "--" not in refused(api.post(f"{run}/preview"), 422)
+    ok(api.patch(run, json={"instrument": "gc"}))
+    assert ok(api.post(f"{run}/preview"))["blank_id"] == ids.blank
 
 
 def test_a_method_file_gives_the_first_results_settings(folder):

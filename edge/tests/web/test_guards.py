@@ -77,13 +77,15 @@ def test_every_route_needs_the_secret(folder, secrets):
         assert api.get("/api/runs").status_code == 401
 
 
-def test_a_session_outlasts_a_restart_but_not_a_new_secret_or_its_time(
+def test_a_session_outlasts_a_restart_but_not_signing_out_a_new_secret_or_its_time(
     folder, secrets, monkeypatch
 ):
-    def status_with(value):
+    def status_with(value, sign_out=False):
         with served(folder, **secrets) as api:
-            cookie = f"simdis_session_{api.base_url.port}={value}"
-            return api.get("/api/runs", headers={"Cookie": cookie}).status_code
+            cookie = {"Cookie": f"simdis_session_{api.base_url.port}={value}"}
+            if sign_out:
+                assert api.delete("/api/session", headers=cookie).is_success
+            return api.get("/api/runs", headers=cookie).status_code
 
     def sign_in():
         with served(folder, **secrets) as api:
@@ -91,7 +93,9 @@ def test_a_session_outlasts_a_restart_but_not_a_new_secret_or_its_time(
                 iter(api.post("/api/session", json={"password": PASSWORD}).cookies.values())
             )
 
-    value = sign_in()
+    value, ended = sign_in(), sign_in()
+    assert status_with(ended, sign_out=True) == 401
+    assert status_with(ended) == 401
     assert status_with(value) == 200
     assert status_with(f"9{value}") == 401
     monkeypatch.setenv("CONSOLE_TOKEN", TOKEN[::-1])

@@ -1,7 +1,6 @@
 """The routes, which docs/http-api.md describes, and how a refusal is answered."""
 
 import mimetypes
-import re
 from collections.abc import Awaitable, Callable
 from functools import partial
 from importlib.metadata import distribution
@@ -28,13 +27,10 @@ from simdis.service.web.api import (
 )
 from simdis.service.web.call import Handler, Site, answer, json_content
 from simdis.service.web.guards import Guards
+from simdis.service.web.wording import without_flags
 from simdis.store import NotFoundError, StoreError
 
 _ASSETS = Path(__file__).parent / "assets"
-# Refusals name the command line's flags, for which the pages have fields.
-_FLAG_ADVICE = re.compile(
-    r" with (--(blank|calibration|standard|reference)\b|`simdis runs declare`)"
-)
 
 Endpoint = Callable[[Site, Request], Awaitable[Response]]
 
@@ -115,7 +111,7 @@ async def _refuse(request: Request, error: Exception) -> Response:
             sentence = f"There is no route {request.method} {request.scope['path'][:100]}."
     elif isinstance(error, SimdisError):
         statuses = {NotFoundError: 404, StoreError: 503}
-        status, sentence = statuses.get(type(error), 422), _FLAG_ADVICE.sub("", str(error))
+        status, sentence = statuses.get(type(error), 422), without_flags(str(error))
     elif isinstance(error, ClientDisconnect):
         status, sentence = 400, "The request broke off."
     return JSONResponse({"error": sentence}, status, headers)

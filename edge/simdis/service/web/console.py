@@ -37,7 +37,8 @@ class Console:
         from simdis.service.web.call import Site
         from simdis.service.web.server import Server
 
-        site = Site(Path(store_folder), settings, Access(settings), analyzer, methods)
+        folder = Path(store_folder)
+        site = Site(folder, settings, Access(settings, folder), analyzer, methods)
         self._server = Server(build_app(site), settings)
         with ExitStack() as held:
             # Held open, so that a call's own connection never has to set up or fold in the log.

@@ -9,7 +9,7 @@ from starlette.exceptions import HTTPException
 
 from simdis.methods import METHODS, REFERENCE_OILS
 from simdis.service.status import Status
-from simdis.service.web.api.views import run_with_summary
+from simdis.service.web.api.views import ANALYZED_ROLES, run_with_summary
 from simdis.service.web.call import Call, Input, Json
 from simdis.store import ROLES, NotFoundError, Run, Store
 from simdis.store.cycles import Outcome
@@ -80,7 +80,7 @@ def _latest_analyzed(store: Store, own_only: bool) -> Run | None:
     """
     ids = [
         run_id
-        for role in ("sample", "reference", "qc")
+        for role in ANALYZED_ROLES
         for run_id in (
             [cycle.run_id for cycle in store.cycles.find(role=role, outcomes=_ENDED, limit=1)]
             if own_only

@@ -13,7 +13,7 @@ from simdis.method_file import KEYS, settings_from_table
 from simdis.methods import Settings
 from simdis.report import result_report
 from simdis.report.document import result_document
-from simdis.result import Result
+from simdis.service.web.api.doubts import Doubts
 from simdis.service.web.api.inputs import Id, Reason
 from simdis.service.web.api.views import display
 from simdis.service.web.call import Call, Input, Json, download
@@ -62,7 +62,7 @@ def save(call: Call) -> Json:
 def export(call: Call) -> Response:
     kind = call.kind("pdf", "html", "json", "csv", "lims.csv")
     stored = call.store.results.get(call.id)
-    result = stored.result
+    result = Doubts(call.store).marked(stored)
     content: str | bytes
     if kind in ("pdf", "html"):
         inputs = laboratory.inputs_of(call.store, stored)
@@ -79,13 +79,16 @@ def _analyze(call: Call, revision: _Revision, latest: StoredResult | None) -> la
     if revision.based_on:
         _require_latest(latest, revision.based_on)
 
+    # A run whose method has been corrected starts afresh.
+    afresh = latest is None or latest.result.method != call.store.runs.get(call.id).declared.method
+
     def change(run: Run, earlier: Settings) -> Settings:
-        base = earlier if latest else call.site.settings_for(run)
+        base = call.site.settings_for(run) if afresh else earlier
         return settings_from_table(revision.settings, _cleared(base, revision.settings))
 
     chosen = laboratory.Choices(revision.blank_id, revision.calibration_id, revision.standard_id)
     return laboratory.revise(
-        call.store, call.id, change, chosen=chosen, choose_again=revision.choose_again
+        call.store, call.id, change, chosen=chosen, choose_again=revision.choose_again or afresh
     )
 
 
@@ -106,30 +109,5 @@ def _require_latest(latest: StoredResult | None, expected_id: int | None) -> Non
 
 def _shown(store: Store, stored: StoredResult) -> Json:
     document = result_document(stored.result, stored.record)
-    return {**stored.to_dict(), "display": display(document), "doubts": _doubts(store, stored)}
-
-
-def _doubts(store: Store, stored: StoredResult) -> list[str]:
-    """What has changed since the result was made. Its own checks cannot know."""
-    doubts = []
-    run, latest = store.runs.get(stored.run_id), store.results.latest(stored.run_id)
-    if latest and latest.id != stored.id:
-        doubts.append(f"Revision {latest.revision} has replaced this one.")
-    if _declared_otherwise(run, stored.result):
-        doubts.append("The run's amounts have been corrected since: reprocess it.")
-    for role, run_id in (("blank", stored.blank_id), ("standard", stored.standard_id)):
-        if run_id and store.runs.get(run_id).accepted is False:
-            doubts.append(f"Its {role}, run {run_id}, is rejected.")
-    table = store.calibrations.get(stored.calibration_id)
-    if table.run_id and table.calibration.injected_at and not table.accepted:
-        doubts.append(f"Its calibration, c{table.id}, is not accepted now.")
-    return doubts
-
-
-def _declared_otherwise(run: Run, result: Result) -> bool:
-    used, declared = result.settings["amounts"], run.declared.amounts.items()
-    return any(
-        value not in (None, used.get(key))
-        for key, value in declared
-        if run.declared.role == "standard" or not key.startswith("standard_")
-    )
+    doubts = Doubts(store).about(stored)
+    return {**stored.to_dict(), "display": display(document), "doubts": doubts}

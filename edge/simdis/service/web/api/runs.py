@@ -10,6 +10,7 @@ from simdis import formats, laboratory
 from simdis.errors import SimdisError
 from simdis.method_file import settings_from_table
 from simdis.result import Status
+from simdis.service.web.api.doubts import Doubts
 from simdis.service.web.api.inputs import (
     Id,
     MethodName,
@@ -41,6 +42,7 @@ class _Correction(Input):
     name: Name | None = None
     role: Role | None = None
     method: MethodName | None = None
+    instrument: Name | None = Field(None, min_length=1)
     amounts: dict[str, Any] | None = None
 
 
@@ -55,9 +57,9 @@ class _Rejection(Input):
 def find(call: Call) -> Json:
     search = call.query(_Search)
     found = call.store.runs.find(**dict(search) | {"limit": search.limit + 1})
-    page = found[: search.limit]
+    page, doubts = found[: search.limit], Doubts(call.store)
     return {
-        "runs": [run_with_summary(call.store, run) for run in page],
+        "runs": [run_with_summary(call.store, run, doubts) for run in page],
         "next_below_id": page[-1].id if len(found) > len(page) else None,
     }
 
@@ -69,9 +71,11 @@ def get(call: Call) -> Json:
         | {"verdict": stored.result.verdict}
         for stored in store.results.revisions(run.id)
     ]
+    cycle = store.cycles.get(run.id)
     return {
         **run_with_summary(store, run),
         "revisions": revisions,
+        "published_result_id": cycle.result_id if cycle and cycle.stream else None,
         "calibration_ids": [table.id for table in store.calibrations.find(run_id=run.id)],
         "settings": call.site.settings_for(run).to_dict(),
         "display": checks_display(run.checks) if run.checks else None,

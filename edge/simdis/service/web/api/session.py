@@ -1,5 +1,6 @@
 """Signing in and out. These routes alone need no password."""
 
+import anyio
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
@@ -35,6 +36,7 @@ async def sign_in(site: Site, request: Request) -> Response:
 
 
 async def sign_out(site: Site, request: Request) -> Response:
+    await anyio.to_thread.run_sync(site.access.close_session, request)
     response = _state(site, signed_in=not site.access.protected)
     response.delete_cookie(cookie_name(request))
     return response

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from simdis.report.document import Document, result_document, verdict_text
 from simdis.report.tables import Table, checks_table
 from simdis.result import Check, Result
+from simdis.service.web.api.doubts import Doubts
 from simdis.service.web.call import Json
+from simdis.service.web.wording import without_flags
 from simdis.store import Run, Store
 
+ANALYZED_ROLES = ("sample", "reference", "qc")
 _SAID = ("subject", "subtitle", "status", "verdict", "failures", "caution", "headline")
 
 
@@ -22,7 +25,7 @@ def display(document: Document) -> Json:
         "provenance": document.provenance,
         "tables": [_table(table) for table in document.tables],
         "checks": _table(checks_table(document.checks)),
-        "notes": document.notes,
+        "notes": [without_flags(note) for note in document.notes],
     }
 
 
@@ -30,20 +33,27 @@ def checks_display(checks: Sequence[Check]) -> Json:
     return {"verdict": verdict_text(checks), "checks": _table(checks_table(checks))}
 
 
-def run_with_summary(store: Store, run: Run) -> Json:
-    """`result` is the summary of the run's latest result, if it has one.
-
-    `refusal` is why the analyzer gave it none.
-    """
+def run_with_summary(store: Store, run: Run, doubts: Doubts | None = None) -> Json:
+    """`result` is the summary of the run's latest result, if it has one."""
     stored = store.results.latest(run.id) if run.verdict else None
     result = stored and {
         "id": stored.id,
         "revision": stored.revision,
+        "doubts": (doubts or Doubts(store)).about_latest(run, stored),
         **summary(result_document(stored.result, {})),
     }
-    cycle = None if stored else store.cycles.get(run.id)
-    refusal = cycle.cause if cycle and cycle.outcome == "refused" else ""
-    return {**run.to_dict(), "result": result, "refusal": refusal}
+    return {
+        **run.to_dict(),
+        "notes": [without_flags(note) for note in run.notes],
+        "result": result,
+        "refusal": "" if stored else refusal(store, run),
+    }
+
+
+def refusal(store: Store, run: Run) -> str:
+    """Why the analyzer gave no result to a run that should have had one."""
+    cycle = store.cycles.get(run.id) if run.declared.role in ANALYZED_ROLES else None
+    return without_flags(cycle.cause) if cycle else ""
 
 
 def is_emulated(result: Result) -> bool:

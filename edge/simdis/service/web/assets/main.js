@@ -108,7 +108,10 @@ async function start() {
   show();
 }
 
-signOut.onclick = () => send("session", {}, "DELETE").then(askForPassword);
+signOut.onclick = () =>
+  send("session", {}, "DELETE").then(askForPassword, (error) =>
+    main.prepend(notice("fail", `You are still signed in. ${error.message}`)),
+  );
 session.addEventListener("ended", () => stopPolling && askForPassword());
 addEventListener("hashchange", async () => {
   await show();

@@ -66,6 +66,15 @@ export const level = (plot, value, text, color = RED, dash = [6, 4]) =>
     pen.fillText(text, 6, y(value) - 3);
   });
 
+/** An upright dotted line at each of `xs`, where a value is missing. */
+export const gaps = (plot, xs) =>
+  painting(plot, ({ pen, width, height, x }) => {
+    Object.assign(pen, { strokeStyle: RED, lineWidth: 1.5 });
+    pen.setLineDash([2, 4]);
+    for (const left of xs.map(x).filter((one) => one >= 0 && one <= width))
+      pen.stroke(new Path2D(`M${left} 0V${height}`));
+  });
+
 export const SHAPES = {
   dot: { glyph: "●", color: BLUE, path: "M3 0A3 3 0 1 0 -3 0A3 3 0 1 0 3 0" },
   triangle: { glyph: "▲", color: "#a06a00", path: "M0 -4L4 3H-4Z" },

@@ -50,10 +50,10 @@ function traceCard() {
     showTitle({ ...run, slice_count: 0 }, false);
   }
 
-  function update({ analyzer, recent }) {
-    const drawable = recent.filter(
-      (one) => one.slice_count && !one.pruned && !(analyzer && one.file),
-    );
+  function update({ analyzer, recent, latest }) {
+    const drawable = recent
+      .filter((one) => one.slice_count && !one.pruned && !(analyzer && one.file))
+      .map((one) => (one.id === latest?.id ? { ...one, result: latest.result } : one));
     const run =
       drawable.find((one) =>
         analyzer ? one.id === analyzer.run?.id : one.state === "recording",
@@ -76,7 +76,7 @@ function resultCard() {
     h("div.stack"),
     h("span"),
   ];
-  const show = keepCurrent(content, (run, doubt) => {
+  const show = keepCurrent(content, (run, doubt, unsent) => {
     if (!run)
       return [
         h("h2", "Latest result"),
@@ -95,19 +95,20 @@ function resultCard() {
           h("strong", `Its quality is ${doubt.quality}. `),
           doubt.reason,
         ),
+      unsent &&
+        notice("warn", `This is revision ${run.result.revision}, which the plant was not sent.`),
       run.result
-        ? headline(run.result, { doubtful: doubt?.quality === "bad" })
+        ? headline(run.result, { doubtful: doubt?.quality === "bad", doubts: run.result.doubts })
         : [none, run.defects.map((one) => notice("fail", one.message))],
     ];
   });
   element.append(content);
   const update = ({ analyzer, latest }) => {
-    const stream = analyzer?.streams.find(
-      (one) => one.name === latest?.stream && one.quality !== "good",
-    );
+    const stream = analyzer?.streams.find((one) => one.name === latest?.stream);
     show(
       latest && { ...latest, age_s: 0 },
-      stream && { quality: stream.quality, reason: stream.reason },
+      stream && stream.quality !== "good" && { quality: stream.quality, reason: stream.reason },
+      stream && stream.run_id === latest.id && stream.result_id !== latest.result?.id,
     );
     aged.textContent = age(latest?.age_s);
   };

@@ -6,6 +6,7 @@ import { Traces } from "../charts/traces.js";
 import { card, empty, h } from "../parts/dom.js";
 import { nameOf } from "../parts/format.js";
 import { runTable } from "../parts/run-table.js";
+import { isOutOfDate, notice } from "../parts/signs.js";
 
 export const MOST_OVERLAID = STYLES.length;
 
@@ -13,6 +14,7 @@ function labelOf(run) {
   const remarks = [
     run.state !== "complete" && run.state,
     run.verdict === "fail" && "failed",
+    isOutOfDate(run.result) && "out of date",
     run.emulated && "emulated",
   ];
   const said = remarks.filter(Boolean).join(", ");
@@ -33,7 +35,11 @@ export async function overlayPage({ query }) {
     style: STYLES[i],
     path: `runs/${run.id}/trace`,
   }));
-  const traces = await new Traces(lines.filter(({ run }) => !run.pruned)).load();
+  const kept = lines.filter(({ run }) => !run.pruned);
+  const traces = kept.length > 0 && (await new Traces(kept).load());
+  const pruned = runs
+    .filter((run) => run.pruned)
+    .map((run) => notice("plain", `The retention setting has removed the trace of run ${run.id}.`));
   const results = await Promise.all(
     runs.map((run) => run.result && get(`results/${run.result.id}`)),
   );
@@ -49,7 +55,7 @@ export async function overlayPage({ query }) {
       null,
       runTable(runs, "Line", (_, i) => swatch(STYLES[i])),
     ),
-    card("Chromatograms, as recorded", traces.element),
+    card("Chromatograms, as recorded", pruned, traces.element),
     curves,
   ];
 }

@@ -12,6 +12,7 @@ import { notice } from "../parts/signs.js";
 import { settingsFields } from "./run-settings.js";
 
 const SETTLE_MS = 250;
+const AMOUNTS = "Masses and densities are under Record, here and on the standard's own page.";
 
 export async function analysisParts(run, stored, { about, reload }) {
   const [summary, details, said] = [
@@ -20,7 +21,9 @@ export async function analysisParts(run, stored, { about, reload }) {
     outcome(),
   ];
   const editable = !run.pruned && (!stored || stored.id === run.result.id);
-  const settings = editable && (await settingsFields(run, stored, about));
+  // A run whose method has been corrected starts afresh.
+  const basis = stored?.method === run.method ? stored : null;
+  const settings = editable && (await settingsFields(run, basis, about));
   let [shown, turn, timer] = [stored, 0, null];
   const traces = chromatogram(run, stored, () => shown, settings, changed);
 
@@ -28,7 +31,9 @@ export async function analysisParts(run, stored, { about, reload }) {
     const before = result !== stored && stored;
     shown = result;
     summary.ariaBusy = null;
-    fill(summary, remarks, result && headline(result.display, { before: before?.display }));
+    const options = { before: before?.display, doubts: result?.doubts };
+    fill(summary, remarks, result && headline(result.display, options));
+    details.classList.toggle("unsaved", !!before);
     fill(details, result && detailCards(result, before));
     traces.draw();
   }
@@ -39,12 +44,7 @@ export async function analysisParts(run, stored, { about, reload }) {
       (run.refusal
         ? notice("fail", `No result: ${run.refusal}`)
         : notice("plain", "No result yet. Choose its settings, and analyze it."));
-    show(
-      stored,
-      remarks,
-      none,
-      stored?.doubts.map((doubt) => notice("warn", doubt)),
-    );
+    show(stored, remarks, none, publication(run, stored));
   }
 
   function changed() {
@@ -100,14 +100,23 @@ export async function analysisParts(run, stored, { about, reload }) {
     h(
       "p.quiet",
       "Drag a dashed line on the trace, or type a time. Nothing changes until you save.",
+      run.published_result_id && " A new revision is not sent to the plant.",
     );
+  const amounts = about.methods[run.method] !== "complete" && h("p.quiet", AMOUNTS);
   const editor = form(
-    [hint, settings.element, reason],
+    [hint, amounts, settings.element, reason],
     stored ? "Save revision" : "Analyze",
     save,
     { beside, said },
   );
   return { main, side: ranked(3, card(stored ? "Reprocess" : "Analyze", editor)) };
+}
+
+function publication(run, stored) {
+  const sent = run.revisions.find((one) => one.id === run.published_result_id);
+  if (!sent || sent.id === stored.id) return null;
+  const link = h("a", { href: `#/run/${run.id}?result=${sent.id}` }, `revision ${sent.revision}`);
+  return notice("warn", "The plant was sent ", link, ", not these values.");
 }
 
 function chromatogram(run, stored, current, settings, changed) {

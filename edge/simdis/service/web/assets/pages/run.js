@@ -1,7 +1,7 @@
 // One run: its trace, its result, and what can be done with it.
 import { get, send } from "../api.js";
 import { Traces } from "../charts/traces.js";
-import { declarationFields, declarationOf } from "../parts/declaration.js";
+import { amountLines, declarationFields, declarationOf } from "../parts/declaration.js";
 import { checksCard, downloads, facts } from "../parts/display.js";
 import { card, empty, h, ranked } from "../parts/dom.js";
 import { injected, moment, nameOf, significant, words } from "../parts/format.js";
@@ -9,6 +9,8 @@ import { action, field, form, outcome } from "../parts/forms.js";
 import { hasEnded, isAnalyzed, notice, runSigns, verdictSign } from "../parts/signs.js";
 import { watch } from "../status.js";
 import { analysisParts } from "./run-analysis.js";
+
+const RECHECK_MS = 1500;
 
 export async function runPage(page) {
   const run = await get(`runs/${page.id}`);
@@ -20,11 +22,13 @@ export async function runPage(page) {
     ? analysisParts(run, stored, page)
     : plainParts(run, page));
   const about = [`Run ${run.id}`, words(run.role), run.method, run.stream, injected(run)];
-  return [
+  const shown = stored && { verdict: stored.verdict, result: { ...run.result, ...stored } };
+  const root = h(
+    "div.stack",
     h(
       "div.row",
       h("h1", nameOf(run)),
-      runSigns(stored ? { ...run, verdict: stored.verdict } : run),
+      runSigns({ ...run, ...shown }),
       h("span.quiet.end", about.filter(Boolean).join(" · ")),
     ),
     run.defects.map((defect) => notice("fail", defect.message)),
@@ -39,7 +43,27 @@ export async function runPage(page) {
         record(run, page),
       ),
     ),
-  ];
+  );
+  if (hasEnded(run)) sayWhenChanged(root, run, page);
+  return root;
+}
+
+/** Another browser, the command line or the analyzer may change it. Unsaved edits are kept. */
+function sayWhenChanged(root, run, { signal, reload }) {
+  let [askedAt, changed] = [Date.now(), false];
+  watch(async (_, staleness) => {
+    if (staleness || changed || Date.now() - askedAt < RECHECK_MS) return;
+    askedAt = Infinity;
+    const now = await get(`runs/${run.id}`).catch(() => run);
+    askedAt = Date.now();
+    changed = JSON.stringify(now) !== JSON.stringify(run);
+    if (!changed) return;
+    const refresh = action("Refresh", outcome(), reload);
+    root.classList.add("changed");
+    root.prepend(
+      h("div.pinned", notice("fail", "This run has changed since it was opened. ", refresh)),
+    );
+  }, signal);
 }
 
 /** A blank, calibration or standard, or any run that has not ended. */
@@ -112,7 +136,7 @@ function files(run, stored) {
     ...(stored ? links(ofResult, `results/${stored.id}`) : []),
     ...(run.pruned ? [] : links(ofRun, `runs/${run.id}`)),
   ];
-  return downloads(all);
+  return downloads(all, stored && `The result is revision ${stored.revision}, as saved.`);
 }
 
 function revisions(run, stored) {
@@ -132,18 +156,24 @@ function revisions(run, stored) {
 }
 
 function record(run, { about, reload }) {
-  const correct = (values) => send(`runs/${run.id}`, declarationOf(values), "PATCH").then(reload);
+  const correct = (values) => {
+    const declared = { ...declarationOf(values), instrument: values.instrument };
+    return send(`runs/${run.id}`, declared, "PATCH").then(reload);
+  };
   const lines = [
     ["Instrument", run.instrument],
     ["Slices", run.width_s && `${run.slice_count} of ${significant(run.width_s)} s`],
     ["Channels", run.channels.map((one) => one.name).join(", ")],
     ["File", run.file],
+    ...amountLines(run.amounts),
     ...run.notes.map((note) => ["Note", note]),
   ];
-  const correction = form(h("div.fields", declarationFields(about, run)), "Correct", correct);
+  const instrument = field("Instrument", "instrument", { value: run.instrument, required: true });
+  const fields = h("div.fields", declarationFields(about, run), instrument);
+  const correction = form(fields, "Correct", correct);
   return card(
     "Record",
     facts(lines),
-    hasEnded(run) && h("details", h("summary", "Correct its name, role or amounts"), correction),
+    hasEnded(run) && h("details", h("summary", "Correct this record"), correction),
   );
 }

@@ -7,6 +7,7 @@ import { choice } from "../parts/forms.js";
 import { notice, sign } from "../parts/signs.js";
 import {
   emulatedNotice,
+  isUnsound,
   LINE,
   markKey,
   markOf,
@@ -76,7 +77,8 @@ function charts({ chart, results, reason }) {
   const state = chart.in_control ? sign("pass", "In control") : sign("fail", "Out of control");
   return [
     chart.provisional && notice("warn", "The limits are provisional: they rest on few results."),
-    results.at(-1).failed.length > 0 && notice("fail", "The latest result failed its own checks."),
+    reason && notice("fail", reason),
+    isUnsound(results.at(-1)) && notice("fail", "The latest result failed, or is out of date."),
     emulatedNotice(results),
     h("div.row.quiet", state, markKey("breaks a rule")),
     h(

@@ -2,7 +2,7 @@
 import { SHAPES } from "../charts/paint.js";
 import { h } from "../parts/dom.js";
 import { choice } from "../parts/forms.js";
-import { notice, sign, verdictSign } from "../parts/signs.js";
+import { isOutOfDate, notice, outOfDateSign, sign, verdictSign } from "../parts/signs.js";
 
 export const QUANTITIES = [
   "IBP",
@@ -21,9 +21,11 @@ export const QUANTITIES = [
 ];
 export const LINE = { color: "#9db7cf", width: 1 };
 
+export const isUnsound = (result) => result.failed.length > 0 || isOutOfDate(result);
+
 export function markOf(result, quantity) {
   const passed = result.verdict === "pass" ? "dot" : "triangle";
-  const shape = result.failed.length
+  const shape = isUnsound(result)
     ? "cross"
     : result.off_spec.includes(quantity)
       ? "square"
@@ -32,7 +34,12 @@ export function markOf(result, quantity) {
 }
 
 export function markKey(square) {
-  const meanings = { dot: "passed", triangle: "has warnings", square, cross: "failed its checks" };
+  const meanings = {
+    dot: "passed",
+    triangle: "has warnings",
+    square,
+    cross: "failed, or out of date",
+  };
   return Object.entries(meanings).map(([shape, meaning]) => {
     const glyph = h("span", `${SHAPES[shape].glyph} `);
     glyph.style.color = SHAPES[shape].color;
@@ -41,11 +48,14 @@ export function markKey(square) {
 }
 
 export function standingSigns(result, quantity) {
+  if (!result.result_id) return sign("fail", "No result");
   const other =
     result.off_spec.length > 0 && sign("warn", `${result.off_spec.join(", ")} off specification`);
   const own = result.off_spec.includes(quantity) ? sign("fail", "Off specification") : other;
   return [
-    result.failed.length ? verdictSign("fail") : own || verdictSign(result.verdict),
+    isOutOfDate(result) && outOfDateSign(),
+    result.failed.length > 0 && verdictSign("fail"),
+    !isUnsound(result) && (own || verdictSign(result.verdict)),
     result.emulated && sign("emulated", "Emulated"),
   ];
 }

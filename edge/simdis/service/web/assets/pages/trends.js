@@ -1,7 +1,7 @@
 // Chosen points of a stream over time, against its product limits.
 import { get, withQuery } from "../api.js";
 import { Chart } from "../charts/chart.js";
-import { level, marks } from "../charts/paint.js";
+import { gaps, level, marks } from "../charts/paint.js";
 import { card, empty, fill, h } from "../parts/dom.js";
 import { count, moment, significant } from "../parts/format.js";
 import { choice, field, given, instant, tick } from "../parts/forms.js";
@@ -10,6 +10,7 @@ import { watch } from "../status.js";
 import { controlChart } from "./trends-control.js";
 import {
   emulatedNotice,
+  isUnsound,
   LINE,
   markKey,
   markOf,
@@ -26,7 +27,10 @@ function trendChart({ quantity, unit, values, min, max }, results) {
   const latest = h(
     "span.row.end",
     h("span.quiet", "Last"),
-    h("strong", last == null ? "none" : `${last.toFixed(1)} ${unit}`),
+    h(
+      isUnsound(results.at(-1)) ? "em.quiet" : "strong",
+      last == null ? "none" : `${last.toFixed(1)} ${unit}`,
+    ),
     standingSigns(results.at(-1), quantity),
   );
   const title = h("div.row", h("h2", quantity), latest);
@@ -34,9 +38,11 @@ function trendChart({ quantity, unit, values, min, max }, results) {
     return card(null, title, empty(`None of these results has ${quantity}`));
   const xs = results.map((one) => one.injected_unix_s);
   const points = results.map((one, i) => ({ x: xs[i], y: values[i], ...markOf(one, quantity) }));
+  const missing = xs.filter((_, i) => !results[i].result_id);
   const paint = (plot) => {
     if (min != null) level(plot, min, `Product minimum ${significant(min)} ${unit}`);
     if (max != null) level(plot, max, `Product maximum ${significant(max)} ${unit}`);
+    gaps(plot, missing);
     marks(plot, points);
   };
   const chart = new Chart({
@@ -51,9 +57,10 @@ function trendChart({ quantity, unit, values, min, max }, results) {
     onPick: openNearest(results),
   });
   // The line passes through no failed measurement.
-  const sound = values.map((value, i) => (results[i].failed.length ? null : value));
+  const sound = values.map((value, i) => (isUnsound(results[i]) ? null : value));
   // Differences too small to report are not blown up to fill the chart.
-  const around = last == null ? [] : [last - 1, last + 1];
+  const known = values.findLast((value) => value != null);
+  const around = [known - 1, known + 1];
   const include = [min, max, ...values, ...around].filter((value) => value != null);
   return card(null, title, chart.show([[xs, sound]], { include }).element);
 }
@@ -111,17 +118,27 @@ function streamTrends(streams, query, remember) {
   return { load, element: h("div.stack", card(null, controls), body) };
 }
 
+function missingNotice(missing, isLatest) {
+  const { run_id, refusal } = missing.at(-1);
+  const link = h("a", { href: `#/run/${run_id}` }, `run ${run_id}`);
+  const said = `${count(missing.length, "sample")} with no result. The latest is `;
+  return notice(isLatest ? "fail" : "warn", said, link, `. ${refusal}`);
+}
+
 function trendCards({ results, series, undated }) {
   const left =
     undated > 0 &&
-    notice("warn", `Left out for want of an injection time: ${count(undated, "result")}.`);
+    notice("warn", `Left out for want of an injection time: ${count(undated, "sample")}.`);
   if (!results.length)
     return [left, card(null, empty("No results to chart", "Try another stream, name or date."))];
-  const span = `${count(results.length, "result")}, ${moment(results[0].injected_at)} to ${moment(results.at(-1).injected_at)}`;
+  const span = `${count(results.length, "sample")}, ${moment(results[0].injected_at)} to ${moment(results.at(-1).injected_at)}`;
+  const missing = results.filter((one) => !one.result_id);
+  const gapKey = missing.length > 0 && h("span", "┊ no result");
   return [
     left,
+    missing.length > 0 && missingNotice(missing, missing.at(-1) === results.at(-1)),
     emulatedNotice(results),
-    h("div.row.quiet", markKey("off specification"), h("span.end", span)),
+    h("div.row.quiet", markKey("off specification"), gapKey, h("span.end", span)),
     h(
       "div.halves",
       series.map((one) => trendChart(one, results)),
@@ -142,11 +159,11 @@ export async function trendsPage({ query, signal, reload }) {
   await load();
   let seen;
   watch((status) => {
-    const { id = null } = status?.latest?.result ?? {};
-    const isNew = id != null && seen !== undefined && id !== seen;
-    if (id != null || seen === undefined) seen = id;
-    const hasPart = status?.latest?.role === "sample" ? trends : control;
-    if (isNew) hasPart ? load() : reload();
+    const { id, result, role } = status?.latest ?? {};
+    const now = JSON.stringify([id, result?.id, result?.doubts]);
+    const isNew = seen !== undefined && now !== seen;
+    seen = now;
+    if (isNew) (role === "sample" ? trends : control) ? load() : reload();
   }, signal);
   return [
     h("h1", "Trends"),

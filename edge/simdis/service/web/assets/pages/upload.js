@@ -54,7 +54,7 @@ export function uploadPage({ about }) {
       h(
         "div.fields",
         field("Injected at", "injected_at", { type: "datetime-local", wide: true }),
-        choice("Its times are in", "time_unit", [
+        choice("Time unit", "time_unit", [
           ["", "as it says"],
           ["min", "minutes"],
           ["s", "seconds"],
@@ -65,9 +65,16 @@ export function uploadPage({ about }) {
   ];
   async function submit(values) {
     const chosen = [...files.lastChild.files];
-    if (values.injected_at && chosen.length > 1)
-      throw new Error("An injection time is one run's: upload these one at a time.");
-    for (const file of chosen) stored.prepend(await keep(file, values, about.upload_limit_mb));
+    const isOneRuns = values.injected_at || Object.keys(declarationOf(values).amounts).length > 0;
+    if (isOneRuns && chosen.length > 1)
+      throw new Error("A time, a mass or a density is one run's: upload these one at a time.");
+    const notices = [];
+    for (const file of chosen) {
+      notices.push(await keep(file, values, about.upload_limit_mb));
+      stored.prepend(notices.at(-1));
+    }
+    // A refused file stays chosen, with what was typed, for another try.
+    if (!notices.some((one) => one.matches(".pass"))) return;
     // The next file is another injection, and must not inherit this one's name, time or masses.
     for (const input of files
       .closest("form")

@@ -21,6 +21,9 @@ const ASKED = {
 };
 const WEIGHED_AS = { sample: "sample", qc: "sample", reference: "sample", standard: "standard" };
 
+export const amountLines = (amounts) =>
+  Object.entries(amounts).map(([key, value]) => [LABELS[key], value && String(value)]);
+
 export function declarationFields(about, declared = {}, namePlaceholder = "") {
   const role = choice(
     "Role",

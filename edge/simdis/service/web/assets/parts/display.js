@@ -20,8 +20,11 @@ export const facts = (lines) =>
 export const figures = (lines, style = "") =>
   pairs(`dl.figures.${style}`, lines, (pair) => h("div", pair));
 
-/** The verdict and its causes come ahead of any number. `before` is a summary to compare with. */
-export function headline(summary, { before, doubtful } = {}) {
+/**
+ * The verdict and its causes come ahead of any number. `before` is a summary to compare with, and
+ * `doubts` are what has changed since the result was made.
+ */
+export function headline(summary, { before, doubtful, doubts = [] } = {}) {
   const was = new Map(before?.headline);
   const lines = summary.headline.map(([label, text]) => [
     label,
@@ -29,16 +32,22 @@ export function headline(summary, { before, doubtful } = {}) {
     before &&
       h("small", was.get(label) === text ? "unchanged" : `was ${was.get(label) ?? "absent"}`),
   ]);
-  const failures =
-    summary.failures.length > 0 &&
+  const list = (items) =>
+    items.length > 0 &&
     h(
       "ul",
-      summary.failures.map((one) => h("li", one)),
+      items.map((one) => h("li", one)),
     );
+  const [outOfDate, failed] = [doubts.length > 0, summary.status === "fail"];
   return [
-    notice(summary.status, h("strong", summary.verdict), failures),
+    outOfDate && notice("fail", h("strong", "This result is out of date."), list(doubts)),
+    notice(
+      (outOfDate || doubtful) && !failed ? "plain" : summary.status,
+      h("strong", outOfDate && "When it was made: ", summary.verdict),
+      list(summary.failures),
+    ),
     summary.caution && notice("emulated", summary.caution),
-    figures(lines, doubtful || summary.status === "fail" ? "doubtful" : ""),
+    figures(lines, doubtful || outOfDate || failed ? "doubtful" : ""),
   ];
 }
 
@@ -93,7 +102,7 @@ export const provenanceCard = ({ provenance, notes }) =>
   card("Provenance", facts([...provenance, ...notes.map((note) => ["Note", note])]));
 
 /** Each is a label and a path of the API. A refusal is shown, where a plain link would save it. */
-export function downloads(links) {
+export function downloads(links, remark) {
   const said = h("div", { role: "status" });
   const fetchFile = async (event) => {
     event.preventDefault();
@@ -113,5 +122,5 @@ export function downloads(links) {
   const buttons = links.map(([label, path]) =>
     h("a.button", { href: `api/${path}`, onclick: fetchFile }, label),
   );
-  return card("Download", h("div.row", buttons), said);
+  return card("Download", h("div.row", buttons), remark && h("small", remark), said);
 }

@@ -2,7 +2,7 @@
 import { table } from "./display.js";
 import { h } from "./dom.js";
 import { moment, nameOf, words } from "./format.js";
-import { runSigns } from "./signs.js";
+import { isOutOfDate, runSigns } from "./signs.js";
 
 const POINTS = ["IBP", "50 %", "FBP"];
 const COLUMNS = [
@@ -11,7 +11,7 @@ const COLUMNS = [
   ["Name", "name"],
   ["Role"],
   ["Method", "minor"],
-  ["Stream", "minor"],
+  ["Stream", "minor.name"],
   ["IBP", "r.minor"],
   ["50 %", "r"],
   ["FBP", "r.minor"],
@@ -20,6 +20,7 @@ const COLUMNS = [
 
 function cells(run) {
   const points = new Map(run.result?.headline);
+  const doubtful = run.verdict === "fail" || isOutOfDate(run.result);
   const href = `#/run/${run.id}`;
   return [
     h("a", { href }, run.id),
@@ -28,9 +29,7 @@ function cells(run) {
     words(run.role),
     run.method,
     run.stream,
-    ...POINTS.map((label) =>
-      h(`td.${run.verdict === "fail" ? "doubtful" : ""}`, points.get(label)),
-    ),
+    ...POINTS.map((label) => h(`td.${doubtful ? "doubtful" : ""}`, points.get(label))),
     runSigns(run),
   ];
 }

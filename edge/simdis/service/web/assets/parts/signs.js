@@ -17,14 +17,20 @@ export const isAnalyzed = (run) => ANALYZED.includes(run.role);
 
 export const hasEnded = (run) => run.state === "complete" || run.state === "incomplete";
 
+export const outOfDateSign = () => sign("fail", "Out of date");
+
+export const isOutOfDate = (result) => result?.doubts?.length > 0;
+
 /** All that must be known of a run before its numbers are believed. */
 export function runSigns(run) {
+  const outOfDate = isOutOfDate(run.result);
   const unjudged = hasEnded(run) && !run.verdict && run.accepted == null;
   return h(
     "span.signs",
     !hasEnded(run) && sign("plain", words(run.state)),
     run.state === "incomplete" && sign("fail", "Incomplete"),
-    run.verdict && verdictSign(run.verdict),
+    outOfDate && outOfDateSign(),
+    run.verdict && (!outOfDate || run.verdict === "fail") && verdictSign(run.verdict),
     run.accepted != null && (run.accepted ? sign("pass", "Accepted") : sign("fail", "Rejected")),
     unjudged && sign("plain", isAnalyzed(run) ? "No result" : "Not checked"),
     (run.emulated || run.result?.caution) && sign("emulated", "Emulated"),
