@@ -2,7 +2,7 @@
 
 from simdis.link.board import Board, RefusedError
 from simdis.link.messages import BoardChannel, Identity, Slices, Status
-from simdis.link.wire import LinkError, LinkHealth
+from simdis.link.wire import LinkError, LinkHealth, PortTakenError
 
 __all__ = [
     "Board",
@@ -10,6 +10,7 @@ __all__ = [
     "Identity",
     "LinkError",
     "LinkHealth",
+    "PortTakenError",
     "RefusedError",
     "Slices",
     "Status",

@@ -21,17 +21,21 @@ crc32 = mkCrcFun("crc-32")
 _READ_S = 0.02
 _WRITE_S = 0.5
 _LONGEST_BABBLE_S = 1.5  # the longest frame takes 1.1 s at 9,600 baud
+_TAKEN = (errno.EAGAIN, errno.EBUSY)
 _OPEN_HINTS = {
     errno.ENOENT: "there is no such port; check the cable and the name",
     errno.EACCES: "permission is denied; on Linux, join the group dialout",
-    errno.EAGAIN: "another process is using it",
-    errno.EBUSY: "another process is using it",
     errno.EISDIR: "it is a folder",
+    **dict.fromkeys(_TAKEN, "another process is using it"),
 }
 
 
 class LinkError(SimdisError):
     """The board cannot be reached at present. It keeps its slices meanwhile."""
+
+
+class PortTakenError(LinkError):
+    """Another process holds the port."""
 
 
 @dataclass
@@ -58,7 +62,8 @@ class Wire:
                 self._serial.write_timeout = _WRITE_S
             self._serial.open()
         except Exception as error:  # pyserial lets termios's and its URL handlers' errors through
-            raise LinkError(f"The port {port} cannot be opened: {_reason(error)}.") from None
+            kind = PortTakenError if getattr(error, "errno", None) in _TAKEN else LinkError
+            raise kind(f"The port {port} cannot be opened: {_reason(error)}.") from None
 
     def close(self) -> None:
         self._serial.close()

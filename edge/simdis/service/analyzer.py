@@ -14,7 +14,7 @@ import numpy as np
 from simdis import laboratory
 from simdis.acquisition import Acquisition, LiveSlices
 from simdis.errors import SimdisError
-from simdis.link import LinkError
+from simdis.link import LinkError, PortTakenError
 from simdis.methods import Settings
 from simdis.service.commands import Command, Reply, parse_command
 from simdis.service.live import LiveBuffer, LiveTrace
@@ -109,9 +109,9 @@ class Analyzer:
         """A missing board is an alarm, since it may come later. A taken one is a mistake."""
         try:
             identity = self._acquisition.connect()
-        except LinkError as error:
-            if "another process" in str(error):
-                raise
+        except PortTakenError:
+            raise
+        except LinkError:
             return
         if not identity.problem:
             self.program.check_board(identity)
