@@ -59,11 +59,15 @@ class Mosquitto:
             subscriber.close()
         self.stop()
 
+    @property
+    def log(self):
+        return self._log.read_text()
+
     def start(self):
         with self._log.open("w") as log:
             command = [self._program("mosquitto"), "-c", self._folder / "mosquitto.conf"]
             self._process = subprocess.Popen(command, stdout=log, stderr=log)
-        wait_for(lambda: " running" in self._log.read_text(), self._log.read_text)
+        wait_for(lambda: " running" in self.log, lambda: self.log)
 
     def stop(self):
         self._process.terminate()
@@ -74,7 +78,7 @@ class Mosquitto:
         name = uuid.uuid4().hex[:20]
         command = [*self._client("mosquitto_sub"), "-t", topic, "-q", "1", "-c", "-i", name, "-v"]
         self._subscribers.append(Subscriber(command, self._folder / f"{name}.txt"))
-        wait_for(lambda: name in self._log.read_text(), self._log.read_text)
+        wait_for(lambda: name in self.log, lambda: self.log)
         return self._subscribers[-1]
 
     def publish(self, topic, payload, retain=False):

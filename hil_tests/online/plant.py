@@ -52,7 +52,7 @@ class Plant:
         return self
 
     def __exit__(self, *_):
-        if self.process:
+        if self.process and self.process.poll() != 0:
             self.kill()
             print(self.log[-4000:])
         self.board.close()
@@ -120,6 +120,17 @@ class Plant:
         assert self.command(subscriber, "hold")["accepted"]
         idle = ("held", "idle")
         return subscriber.wait("status", lambda s: (s["mode"], s["stage"]) == idle, after=before)
+
+    def hold_and_drain(self):
+        """With no subscriber: wait until it is idle, and the broker has every result."""
+
+        def is_held():
+            self.mosquitto.publish(self.topic("command"), {"id": "last", "command": "hold"})
+            return store.memory.get("mode", "") == "held"
+
+        with self.store() as store:
+            wait_for(is_held, lambda: self.log[-2000:])
+            wait_for(lambda: store.cycles.latest().outcome and not store.outbox.count())
 
 
 def mbpoll(program, port, address, count=1, kind="", high_first=True):

@@ -6,6 +6,10 @@ import pytest
 
 from hil_tests.online.mosquitto import HOST, Mosquitto, wait_for
 from hil_tests.online.plant import Plant, active
+from simdis.errors import SimdisError
+from simdis.service.broker import Broker
+from simdis.service.fleet import survey
+from simdis.service.settings import MqttTable
 
 PASSWORD = "correct horse"
 
@@ -35,13 +39,43 @@ def test_results_wait_for_the_broker_and_arrive_in_order(plant, subscriber, mosq
         wait_for(lambda: store.outbox.count() == 0)
 
 
+def certify(program, folder, name, owner):
+    """A certificate for loopback that is its own authority, and its key."""
+    certificate, key = folder / f"{name}.pem", folder / f"{name}.key"
+    request = f"req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN={owner}"
+    files = ["-addext", f"subjectAltName=IP:{HOST}", "-keyout", key, "-out", certificate]
+    subprocess.run([program("openssl"), *request.split(), *files], check=True, capture_output=True)
+    return certificate, key
+
+
+def test_a_client_certificate(program, tmp_path):
+    ca, key = certify(program, tmp_path, "ca", "broker")
+    own, other = (certify(program, tmp_path, name, name) for name in ("own", "other"))
+    lines = [f"certfile {ca}", f"keyfile {key}", f"cafile {own[0]}", "require_certificate true"]
+    with Mosquitto(program, tmp_path, [*lines, "use_identity_as_username true"]) as broker:
+
+        def connect(certificate=None, key=None):
+            files = {"ca_file": ca, "cert_file": certificate, "key_file": key}
+            survey(Broker(MqttTable(broker=broker.secure_port, **files)), 0.1)
+
+        connect(*own)
+        for refused in ((), other):
+            with pytest.raises(SimdisError, match="client certificate"):
+                connect(*refused)
+        with pytest.raises(SimdisError, match="a certificate and its key"):
+            connect(own[0], other[1])
+
+
+def test_a_fleet_of_none_is_not_well(mosquitto, simdis):
+    shown = simdis("fleet", "--mqtt", mosquitto.address, "--wait", 0.1)
+    assert (shown.returncode, "No analyzer" in shown.stderr) == (1, True)
+
+
 @pytest.fixture
 def secure(program, tmp_path):
     """A broker on which `analyzer` may write, and `reader` may not."""
-    certificate, key, passwords, rights = (tmp_path / n for n in ("ca.pem", "key.pem", "pw", "acl"))
-    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=broker"
-    files = ["-addext", f"subjectAltName=IP:{HOST}", "-keyout", key, "-out", certificate]
-    subprocess.run([program("openssl"), *request.split(), *files], check=True, capture_output=True)
+    certificate, key = certify(program, tmp_path, "ca", "broker")
+    passwords, rights = tmp_path / "pw", tmp_path / "acl"
     passwords.touch(0o600)
     for user in ("analyzer", "reader"):
         subprocess.run([program("mosquitto_passwd"), "-b", passwords, user, PASSWORD], check=True)

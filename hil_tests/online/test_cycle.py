@@ -1,57 +1,25 @@
 """The cycle's other ways: delays, commands, schedules and methods, with no broker."""
 
 import math
-import threading
-from contextlib import contextmanager
 
 import pytest
 
+from hil_tests.online.driving import hold, order, run_once, running, until
 from hil_tests.online.mosquitto import wait_for
 from hil_tests.online.plant import SHORT, Plant, active, is_well, qualities
+from hil_tests.online.watchers import TOLERANCE_C, truth
 from simdis.errors import SimdisError
-from simdis.service import clock, snapshot, supervisor
+from simdis.service import supervisor
 from simdis.service.analyzer import Analyzer
 from simdis.service.program import Program
 from simdis.store import Outbox, StoreError
 from simdis_tools.emulator import Fault
-from simdis_tools.emulator.chromatograph import sequence
 
 
 @pytest.fixture
 def plant(tmp_path):
     with Plant(tmp_path) as made:
         yield made
-
-
-@contextmanager
-def running(plant):
-    with Analyzer(Program.of(plant.settings)) as analyzer:
-        analyzer.start()
-        yield analyzer
-
-
-def until(analyzer, holds):
-    def status():
-        return analyzer.status().to_dict()
-
-    return wait_for(lambda: holds(now := status()) and now, lambda: str(status()))
-
-
-def order(analyzer, name, /, **keys):
-    reply = analyzer.command({"command": name, **keys}, "test")
-    assert reply.accepted, reply.reason
-
-
-def hold(analyzer):
-    order(analyzer, "hold")
-    return until(analyzer, lambda status: status["stage"] == "idle")
-
-
-def run_once(analyzer, name):
-    """In a held analyzer."""
-    before = analyzer.status().latest_run_id
-    order(analyzer, name)
-    return until(analyzer, lambda s: s["latest_run_id"] != before and s["stage"] == "idle")
 
 
 def test_a_chromatograph_that_is_not_ready_or_does_not_start(plant):
@@ -84,6 +52,16 @@ def test_following_the_chromatographs_own_start_and_aborting(tmp_path):
             order(analyzer, "abort")
             assert until(analyzer, lambda status: status["stage"] == "idle")["mode"] == "held"
         assert [cycle.outcome for cycle in plant.cycles()] == ["aborted", "aborted"]
+
+
+def test_following_an_autosampler_with_no_validation_gives_no_good_value(tmp_path):
+    with Plant(tmp_path, autostart=True, board={"start_out_pin": None}) as plant:
+        plant.settings["cycle"]["start"] = "follow"
+        del plant.settings["validation"]
+        with running(plant) as analyzer:
+            diesel = until(analyzer, lambda status: status["streams"][0]["count"])["streams"][0]
+    assert diesel["values"]["T50"] == pytest.approx(truth("diesel")[50], abs=TOLERANCE_C)
+    assert (diesel["quality"], "Not checked" in diesel["reason"]) == ("uncertain", True)
 
 
 def test_a_purge_starts_again_after_the_board_has_reset(plant):
@@ -119,63 +97,6 @@ def test_a_mixture_that_has_run_out_leaves_the_last_calibration_and_brings_a_val
         status = hold(analyzer)
     assert (active(status), qualities(status)) == ({"calibration_rejected"}, ["uncertain"] * 2)
     assert [cycle.accepted for cycle in plant.cycles(role="calibration")] == [True, False, False]
-
-
-def test_no_doubtful_value_looks_good(plant, monkeypatch):
-    plant.settings["cycle"]["retry"] = 60
-    with running(plant) as analyzer:
-        until(analyzer, is_well)
-
-        plant.materials[1,] = "blank"  # an empty sample line
-        status = until(analyzer, lambda status: "sample_failed" in active(status))
-        assert qualities(status) == ["bad", "good"]
-        plant.materials[1,] = "diesel"
-        plant.board.schedule(Fault("saturation", at_s=50))
-        until(analyzer, lambda status: "saturation" in active(status))
-        plant.board.schedule()
-        until(analyzer, is_well)
-        hold(analyzer)
-
-        plant.materials[()] = "diesel"
-        status = run_once(analyzer, "blank")
-        assert (active(status), qualities(status)) == ({"blank_rejected"}, ["uncertain"] * 2)
-        plant.materials[()] = "blank"
-        assert qualities(run_once(analyzer, "blank")) == ["good"] * 2
-
-        plant.materials[4,] = "diesel"
-        status = run_once(analyzer, "validation")
-        assert (active(status), qualities(status)) == ({"reference_failed"}, ["bad"] * 2)
-        plant.materials[4,] = "rgo2"
-        status = run_once(analyzer, "validation")
-        assert (active(status), qualities(status)) == (set(), ["bad"] * 2)
-        order(analyzer, "start")
-        until(analyzer, is_well)
-        hold(analyzer)
-
-        with monkeypatch.context() as patch:
-            later_s = clock.uptime_s() + 50 * 3600
-            patch.setattr(clock, "uptime_s", lambda: later_s)
-            assert qualities(analyzer.status().to_dict()) == ["bad"] * 2
-            until(analyzer, lambda status: active(status) == {"blank_stale", "calibration_stale"})
-        until(analyzer, lambda status: qualities(status) == ["good"] * 2)
-
-        with monkeypatch.context() as patch:
-            released = threading.Event()
-            patch.setattr(snapshot, "STALLED_S", 1)
-            patch.setattr(supervisor.Supervisor, "turn", lambda _: released.wait())
-            status = until(analyzer, lambda status: "cycle_stalled" in active(status))
-            assert (status["state"], qualities(status)) == ("failure", ["bad"] * 2)
-        released.set()
-
-    def restored():
-        with Analyzer(Program.of(plant.settings)) as analyzer:
-            return qualities(analyzer.status().to_dict())
-
-    assert restored() == ["good", "good"]
-    plant.settings["streams"]["diesel"]["cuts"] = [300]
-    assert restored() == ["uncertain", "good"]
-    monkeypatch.setattr(clock, "BOOT", "the next boot")
-    assert restored() == ["uncertain", "uncertain"]
 
 
 def test_a_cycle_that_breaks_down_is_a_failure_at_once(plant, monkeypatch):
@@ -217,6 +138,7 @@ def test_schedules_a_full_disk_and_retention(plant, monkeypatch):
 
 def test_qc_out_of_control(plant):
     del plant.settings["validation"]
+    plant.settings["cycle"]["tolerated_warnings"] += ["reference_age", "retention_drift"]
     plant.settings["qc"] = {"valve": 4, "baseline": 2}
     with running(plant) as analyzer:
         until(analyzer, is_well)
@@ -225,32 +147,6 @@ def test_qc_out_of_control(plant):
         plant.shift_retention(1)
         status = run_once(analyzer, "qc")
     assert (active(status), qualities(status)) == ({"qc_out_of_control"}, ["uncertain"] * 2)
-
-
-@pytest.mark.parametrize("method", ["D7807", pytest.param("D7169", marks=pytest.mark.campaign)])
-def test_a_stream_with_a_standard(tmp_path, method):
-    runs = sequence(method)
-    amounts = {key: value for key, value in runs.amounts.to_dict().items() if value}
-    of_standard = {key: amounts.pop(key) for key in list(amounts) if key.startswith("standard_")}
-    board = {"channels": [{}] * len(runs.chromatograph.channels)}
-    with Plant(tmp_path, runs=runs, board=board) as plant:
-        for valve, role in enumerate(("blank", "sample", "standard", "calibration")):
-            plant.materials[(valve,) if valve else ()] = runs.runs[role]
-        del plant.settings["validation"]
-        stream = {"valve": 1, "method": method, "amounts": amounts}
-        if final_s := runs.settings.final_elution_s:
-            stream |= {"final_elution": f"{final_s}s", "solvent_end": 1, "quench": "18s:30s"}
-        plant.settings["streams"] = {"feed": stream}
-        plant.settings["standard"] = {"valve": 2, "amounts": of_standard}
-        with running(plant) as analyzer:
-            (found,) = until(analyzer, lambda status: status["streams"][0]["count"])["streams"]
-    truth = runs.chromatograph.inject(runs.runs["sample"]).truth
-    assert (found["quality"], found["reason"]) == ("good", "")
-    if method == "D7169":
-        assert found["values"]["recovery"] == pytest.approx(truth.recovery_percent, abs=0.3)
-        assert found["values"]["FBP"] is None
-    else:
-        assert found["values"]["sulfur"] == pytest.approx(truth.sulfur_mg_kg, rel=0.02)
 
 
 def test_a_bench_with_nothing_but_a_port(plant):

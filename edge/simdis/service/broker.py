@@ -110,7 +110,9 @@ class Connection:
         if self._answered.is_set():
             self.fail(f"has gone away{_explained(reason) if reason.value in _HINTS else ''}")
         else:
-            self.fail("closed the connection at once: check the port and the TLS settings")
+            # Under TLS 1.3 a client's certificate is refused only after the handshake.
+            what = "the client certificate" if self._broker.tls else "the port and the TLS settings"
+            self.fail(f"closed the connection at once: check {what}")
         self._answered.set()
 
     def fail(self, what: str) -> None:

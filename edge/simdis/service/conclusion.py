@@ -9,7 +9,10 @@ from simdis.errors import SimdisError
 from simdis.laboratory import Analysis, Choices
 from simdis.methods import METHODS, Settings
 from simdis.result import Check
-from simdis.service.quality import Grade, failures, off_spec
+from simdis.service import clock
+from simdis.service.program import Program
+from simdis.service.quality import Grade, failures, off_spec, worst
+from simdis.service.review import in_hindsight
 from simdis.store import Run, Store, StoredCycle, StoredResult, StoreError
 from simdis.store.cycles import Outcome
 
@@ -68,6 +71,19 @@ def result_message(analyzer: str, run: Run, stored: StoredResult, grade: Grade) 
         "emulated": run.emulated,
         **stored.result.to_dict(),
     }
+
+
+def as_of_now(message: dict[str, Any], store: Store, program: Program) -> dict[str, Any]:
+    """A result that has waited may not be of the stream as it is now, or known to be doubtful."""
+    cycle, stream = store.cycles.get(message["run_id"]), program.stream(message["stream"])
+    assert cycle  # the outbox refers to it
+    age_s, grade = clock.age_s(cycle.moment), Grade(message["quality"], message["reason"])
+    is_late = cycle.moment.boot != clock.BOOT or not stream or age_s > stream.max_age_s
+    if cycle.stream and is_late:
+        grade = worst(grade, Grade("uncertain", "It is delivered late."))
+    else:
+        grade = worst(grade, in_hindsight(store, cycle, store.results.get(message["id"])))
+    return {**message, **grade._asdict(), "age_s": round(age_s, 1)}
 
 
 def _inputs(store: Store, run: Run, settings: Settings) -> Choices:

@@ -62,7 +62,7 @@ def _of_streams(program: Program, review: Review, running: bool) -> Iterator[Con
 
 def _staleness(program: Program, review: Review, role: str, method: str) -> str:
     standing = review.standings[role, method]
-    recipe = next((one for one in program.set_ups if one.key == (role, method)), None)
+    recipe = program.set_up(role, method)
     if recipe and standing.good:
         if clock.age_s(standing.good.moment) > recipe.max_age_s:
             return f"The {role} in force is older than {recipe.max_age_s / 3600:g} h."

@@ -16,10 +16,10 @@ from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from simdis.errors import SimdisError
-from simdis.service import clock
 from simdis.service.analyzer import Analyzer
 from simdis.service.broker import ROOT, Broker, Connection
 from simdis.service.commands import Reply
+from simdis.service.conclusion import as_of_now
 from simdis.service.settings import MqttTable
 from simdis.service.snapshot import offline
 from simdis.service.status import Status
@@ -163,18 +163,8 @@ class _Session:
             self._analyzer.report_broker("")
         if waiting := self._store.outbox.oldest():
             number, message = waiting
-            sent = self._publish("result", self._as_of_now(message))
+            sent = self._publish("result", as_of_now(message, self._store, self._analyzer.program))
             self._in_flight = number, sent.mid, time.monotonic()
-
-    def _as_of_now(self, message: dict[str, Any]) -> dict[str, Any]:
-        """A result that has waited is a sound measurement, but not of the stream as it is now."""
-        cycle = self._store.cycles.get(message["run_id"])
-        age_s = clock.age_s(cycle.moment) if cycle else 0.0
-        stream = self._analyzer.program.stream(message["stream"])
-        is_old = stream and cycle and (age_s > stream.max_age_s or cycle.moment.boot != clock.BOOT)
-        if is_old and message["quality"] == "good":
-            message |= {"quality": "uncertain", "reason": "It is delivered late."}
-        return {**message, "age_s": round(age_s, 1)}
 
     def _send_status(self) -> None:
         status = self._analyzer.status()

@@ -44,6 +44,9 @@ class Program:
     def stream(self, name: str) -> Recipe | None:
         return next((one for one in self.streams if one.declared.stream == name), None)
 
+    def set_up(self, role: str, method: str) -> Recipe | None:
+        return next((one for one in self.set_ups if one.key == (role, method)), None)
+
     def check_board(self, identity: Identity) -> None:
         """Refuse what this board could never run."""
         for recipe in (*self.streams, *self.set_ups):

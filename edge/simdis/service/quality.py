@@ -9,6 +9,9 @@ from simdis.service.status import Alarm, Quality, State
 _PRODUCT_LIMIT = "product_limit_"
 _RANK: dict[Quality, int] = {"bad": 0, "uncertain": 1, "good": 2}
 _UNDER: dict[State, Quality] = {"failure": "bad", "out_of_specification": "uncertain"}
+# The first run of a kind has none to be compared with, so another check must pass in its place:
+# a reference oil proves a first calibration, and a QC run sets the area for those that follow it.
+_STAND_INS = {"retention_drift": "reference_age", "qc_area": "qc_interval"}
 
 
 class Grade(NamedTuple):
@@ -32,14 +35,20 @@ def off_spec(result: Result) -> tuple[str, ...]:
     return tuple(one.upper() if len(one) <= 3 else one for one in quantities)
 
 
-def by_checks(result: Result, tolerated: Collection[str]) -> Grade:
-    """A check that could not be made, such as drift at a first calibration, lowers nothing."""
+def by_checks(checks: Collection[Check], tolerated: Collection[str]) -> Grade:
+    """A check that could not be made is a warning. Its name is given, for `tolerated_warnings`."""
+    passed = {check.name for check in checks if check.status == "pass"}
+    warnings = [
+        check
+        for check in checks
+        if check.status == "warn" and (check.made or _STAND_INS.get(check.name) not in passed)
+    ]
     return worst(
-        *(Grade("bad", check.message) for check in failures(result.checks)),
+        *(Grade("bad", check.message) for check in failures(checks)),
         *(
-            Grade("uncertain", check.message)
-            for check in result.checks
-            if check.status == "warn" and check.made and check.name not in tolerated
+            Grade("uncertain", f"{check.name}: {check.message}")
+            for check in sorted(warnings, key=lambda check: not check.made)
+            if check.name not in tolerated
         ),
     )
 

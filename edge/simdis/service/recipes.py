@@ -11,7 +11,7 @@ from simdis.methods.reference_oils import find_reference_oil
 from simdis.service.settings import QcTable, SettingsFile, SetUpTable, StreamTable, ValidationTable
 from simdis.service.settings_file import about, checked
 from simdis.service.status import PlannedRun
-from simdis.store import Declaration
+from simdis.store import Declaration, Run
 
 # The role that each table of the settings, and the command of its name, stands for; in run order.
 SET_UP_ROLES = {
@@ -56,6 +56,14 @@ class Recipe:
     @property
     def key(self) -> tuple[str, str]:
         return self.declared.role, self.declared.method
+
+    def would_make(self, run: Run, by_hand: bool = False) -> bool:
+        """Whether a run was declared and recorded as this would do. By hand, any name will do."""
+        declared, plan = run.declared, run.board
+        if by_hand:
+            declared = replace(self.declared, instrument=declared.instrument)
+        is_as_long = abs(plan["slices"] - (self.duration_s or 0) * self.rate_hz) < 1
+        return declared == self.declared and plan["rate_hz"] == self.rate_hz and is_as_long
 
     def planned(self, run_id: int | None = None) -> PlannedRun:
         declared = self.declared

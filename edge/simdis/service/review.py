@@ -5,15 +5,16 @@ from typing import cast
 
 from simdis import laboratory
 from simdis.errors import SimdisError
+from simdis.link import Identity
 from simdis.methods import Settings, measured
 from simdis.result import Check
 from simdis.service import clock
 from simdis.service.program import Program
-from simdis.service.quality import Grade, off_spec, worst
+from simdis.service.quality import Grade, failures, off_spec, worst
 from simdis.service.recipes import SET_UP_ROLES, Recipe
 from simdis.service.settings import QcTable
 from simdis.service.status import Quality, StreamStatus
-from simdis.store import Store, StoredCycle, StoredResult, StoreError
+from simdis.store import Run, Store, StoredCycle, StoredResult, StoreError
 from simdis.store.cycles import Outcome
 
 KEY_POINTS = ("IBP", "T5", *(f"T{percent}" for percent in range(10, 100, 10)), "T95", "FBP")
@@ -26,12 +27,18 @@ _RECORDED: tuple[Outcome, ...] = ("result", "refused", *_JUDGED)
 @dataclass(frozen=True)
 class Standing:
     """One role of one method: the `last` run, the `good` one in force, and the samples since the
-    last. `failures` counts the runs rejected since the good one, up to two."""
+    last. `failures` counts the runs rejected since the good one, up to two. `is_outdated` says
+    that the last run was made on another board or with other settings than the next would be."""
 
     last: StoredCycle | None = None
     good: StoredCycle | None = None
     failures: int = 0
     samples: int = 0
+    is_outdated: bool = False
+
+    @property
+    def last_id(self) -> int:
+        return self.last.run_id if self.last else 0
 
 
 @dataclass(frozen=True)
@@ -68,44 +75,46 @@ class Reviewer:
         self._results: dict[str, StoredResult] = {}
         self._charts: dict[str, tuple[int, str]] = {}
 
-    def review(self) -> Review:
+    def review(self, board: Identity | None) -> Review:
+        """`board` is the last one that was heard from."""
         cycles, methods = self._store.cycles, self._program.methods
         standings = {
-            (role, method): self._standing(role, method)
+            (role, method): self._standing(role, method, board)
             for method in methods
             for role in SET_UP_ROLES.values()
         }
         drifts, qc_faults = {}, {}
         for method in methods:
             good = standings["calibration", method].good
-            if drift := self._drift_after(good.run_id if good else 0, method):
+            if drift := _drift_after(self._store, good.run_id if good else 0, method):
                 drifts[method] = drift
             if (qc := standings["qc", method].last) and (fault := self._qc_fault(qc)):
                 qc_faults[method] = fault
         return Review(
             standings,
-            {stream.declared.stream: self._value(stream) for stream in self._program.streams},
+            {one.declared.stream: self._value(one, board) for one in self._program.streams},
             drifts,
             qc_faults,
             recorded=cycles.latest(outcomes=_RECORDED),
             ended=cycles.latest(outcomes=(*_RECORDED, "no_start")),
         )
 
-    def _standing(self, role: str, method: str) -> Standing:
+    def _standing(self, role: str, method: str, board: Identity | None) -> Standing:
         cycles = self._store.cycles
         recent = cycles.find(role=role, method=method, outcomes=_JUDGED, limit=2)
         if not recent:
             return Standing()
         good = cycles.latest(role=role, method=method, outcomes=_JUDGED, accepted=True)
         failures = sum(good is None or one.run_id > good.run_id for one in recent)
-        return Standing(recent[0], good, failures, cycles.samples_after(recent[0].run_id, method))
-
-    def _drift_after(self, run_id: int, method: str) -> StoredCycle | None:
-        return self._store.cycles.latest(
-            role="calibration", method=method, failed="retention_drift", after_id=run_id
+        last, recipe = recent[0], self._program.set_up(role, method)
+        run = self._store.runs.get(last.run_id)
+        is_outdated = recipe is not None and not (
+            _is_from(board, run) and recipe.would_make(run, by_hand=last.manual)
         )
+        samples = cycles.samples_after(last.run_id, method)
+        return Standing(last, good, failures, samples, is_outdated)
 
-    def _value(self, recipe: Recipe) -> Value:
+    def _value(self, recipe: Recipe, board: Identity | None) -> Value:
         name, cycles = recipe.declared.stream, self._store.cycles
         last = cycles.latest(stream=name, outcomes=("result", "refused", "no_start"))
         cycle = cycles.latest(stream=name, outcomes=("result",))
@@ -121,7 +130,7 @@ class Reviewer:
             name,
             result.method,
             result.unit,
-            *self._best_grade(recipe, cycle, stored, last or cycle),
+            *self._best_grade(recipe, cycle, last or cycle, board),
             count=cycle.result_count,
             result_id=stored.id,
             run_id=stored.run_id,
@@ -133,22 +142,17 @@ class Reviewer:
         return Value(status, last, cycle, result.checks)
 
     def _best_grade(
-        self, recipe: Recipe, cycle: StoredCycle, stored: StoredResult, last: StoredCycle
+        self, recipe: Recipe, cycle: StoredCycle, last: StoredCycle, board: Identity | None
     ) -> Grade:
         """What came after a value can lower it for good: only a new result makes up for that."""
-        store, grades = self._store, [Grade(cast(Quality, cycle.quality), cycle.cause)]
+        run = self._store.runs.get(cycle.run_id)
+        grades = [Grade(cast(Quality, cycle.quality), cycle.cause)]
         if last.run_id != cycle.run_id:
             grades.append(Grade("bad", f"The latest sample gave no result. {last.cause}"))
-        reference = store.cycles.latest(
-            role="reference", method=cycle.method, outcomes=("rejected",), after_id=cycle.run_id
-        )
-        if later := self._drift_after(cycle.run_id, cycle.method) or reference:
-            grades.append(Grade("bad", f"The {later.role} that followed it failed. {later.cause}"))
-        runs = [store.runs.get(one) for one in (stored.blank_id, stored.standard_id) if one]
-        table = store.calibrations.get(stored.calibration_id)
-        if not table.accepted or any(run.accepted is False for run in runs):
-            grades.append(Grade("bad", "A run that it rests on has been withdrawn."))
-        if Settings.from_dict(cycle.settings) != recipe.settings:
+        grades.append(in_hindsight(self._store, cycle, self._results[cycle.stream]))
+        if run.emulated and not (board and board.emulated):
+            grades.append(Grade("bad", "It is from the emulator, which is not connected."))
+        if Settings.from_dict(cycle.settings) != recipe.settings or not recipe.would_make(run):
             grades.append(Grade("uncertain", "The stream's settings have changed since."))
         if cycle.moment.boot != clock.BOOT:
             grades.append(Grade("uncertain", "Its age is not sure: the computer has restarted."))
@@ -158,11 +162,9 @@ class Reviewer:
         if not qc.accepted:
             return qc.cause
         if self._charts.get(qc.method, (0,))[0] != qc.run_id:
-            tables = (one.chart for one in self._program.set_ups if one.key == ("qc", qc.method))
-            self._charts[qc.method] = (
-                qc.run_id,
-                self._violation(qc, next(tables, None) or QcTable()),
-            )
+            recipe = self._program.set_up("qc", qc.method)
+            table = recipe.chart if recipe and recipe.chart else QcTable()
+            self._charts[qc.method] = qc.run_id, self._violation(qc, table)
         return self._charts[qc.method][1]
 
     def _violation(self, qc: StoredCycle, table: QcTable) -> str:
@@ -183,6 +185,34 @@ class Reviewer:
             if len(chart.values) > table.baseline and not chart.in_control:
                 return f"{quantity} of {qc.name}: {chart.violations[-1].message}"
         return ""
+
+
+def in_hindsight(store: Store, cycle: StoredCycle, stored: StoredResult) -> Grade:
+    """What has come to light about a result since it was calculated."""
+    reference = store.cycles.latest(
+        role="reference", method=cycle.method, outcomes=("rejected",), after_id=cycle.run_id
+    )
+    if later := _drift_after(store, cycle.run_id, cycle.method) or reference:
+        return Grade("bad", f"The {later.role} that followed it failed. {later.cause}")
+    runs = [store.runs.get(one) for one in (stored.blank_id, stored.standard_id) if one]
+    table = store.calibrations.get(stored.calibration_id)
+    if not table.accepted or any(run.accepted is False for run in runs):
+        return Grade("bad", "A run that it rests on has been withdrawn.")
+    latest = store.results.latest(stored.run_id)
+    if latest and latest.id != stored.id:
+        quality: Quality = "bad" if failures(latest.result.checks) else "uncertain"
+        return Grade(quality, f"It has been reprocessed since, as revision {latest.revision}.")
+    return Grade("good")
+
+
+def _drift_after(store: Store, run_id: int, method: str) -> StoredCycle | None:
+    return store.cycles.latest(
+        role="calibration", method=method, failed="retention_drift", after_id=run_id
+    )
+
+
+def _is_from(board: Identity | None, run: Run) -> bool:
+    return board is None or run.board.get("board_id") == board.board_id
 
 
 def aged(value: Value, grade: Grade) -> StreamStatus:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from simdis.methods import METHODS
 from simdis.service import clock
 from simdis.service.program import Program
 from simdis.service.recipes import Recipe
@@ -19,27 +20,36 @@ def upcoming(
     """Each recipe at most once. A method waits for as long as it lacks a run that it needs."""
     if not running:
         return [recipe for recipe in program.set_ups if recipe.key in requested]
-    recipes, waiting = [], set()
-    for recipe in program.set_ups:
-        role, method = recipe.key
-        if recipe.key in requested or (method not in waiting and _is_due(recipe, program, review)):
-            recipes.append(recipe)
-        elif role in NEEDED_ROLES and review.standings[recipe.key].good is None:
-            waiting.add(method)
     turns = {name: value.last.run_id if value.last else 0 for name, value in review.values.items()}
+    recipes, retries, waiting = [], [], set()
+    for recipe in program.set_ups:
+        (role, method), standing = recipe.key, review.standings[recipe.key]
+        is_due = method not in waiting and _is_due(recipe, program, review)
+        is_lacking = role in NEEDED_ROLES and standing.good is None
+        # A method that cannot be set up must leave turns to the streams of the others.
+        gives_way = is_lacking and _keeps_failing(standing, max(turns.values()))
+        if recipe.key in requested or (is_due and not gives_way):
+            recipes.append(recipe)
+        elif is_lacking:
+            waiting.add(method)
+            retries += [recipe] * is_due
     streams = sorted(program.streams, key=lambda stream: turns[stream.declared.stream])
-    return recipes + [stream for stream in streams if stream.declared.method not in waiting]
+    retries.sort(key=lambda one: review.standings[one.key].last_id)
+    return recipes + [one for one in streams if one.declared.method not in waiting] + retries
 
 
 def _is_due(recipe: Recipe, program: Program, review: Review) -> bool:
     role, method = recipe.key
     standing = review.standings[recipe.key]
-    if (last := standing.last) is None or _is_misdated(last, recipe):
+    if (last := standing.last) is None or standing.is_outdated or _is_misdated(last, recipe):
         return True
     calibration = review.standings["calibration", method]
-    if role == "reference" and calibration.good and calibration.good.run_id > last.run_id:
+    # D7807 holds each QC run's area against that of the first one after the calibration.
+    follows_it = role == "reference" or (role == "qc" and METHODS[method].calculation == "sulfur")
+    if follows_it and calibration.good and calibration.good.run_id > last.run_id:
         return True
-    if role == "reference" and _keeps_failing(calibration, last) and method not in review.drifts:
+    is_astray = _keeps_failing(calibration, last.run_id) and method not in review.drifts
+    if role == "reference" and is_astray:
         return True  # it tells a bad mixture from a chromatograph that has gone far astray
     may_retry = clock.age_s(last.moment) >= program.file.cycle.retry
     if not last.accepted:
@@ -47,7 +57,7 @@ def _is_due(recipe: Recipe, program: Program, review: Review) -> bool:
         return standing.failures == 1 or (may_retry and bool(standing.samples or not in_force))
     if role == "calibration" and last.failed:
         return True  # accepted by hand: results carry its failure until another confirms it
-    if role == "calibration" and _keeps_failing(review.standings["reference", method], last):
+    if role == "calibration" and _keeps_failing(review.standings["reference", method], last.run_id):
         return may_retry and standing.samples > 0
     # However short the interval, a sample comes between two runs of one kind.
     return standing.samples > 0 and (
@@ -56,8 +66,8 @@ def _is_due(recipe: Recipe, program: Program, review: Review) -> bool:
     )
 
 
-def _keeps_failing(standing: Standing, since: StoredCycle) -> bool:
-    return standing.failures > 1 and bool(standing.last and standing.last.run_id > since.run_id)
+def _keeps_failing(standing: Standing, after_id: int) -> bool:
+    return standing.failures > 1 and standing.last_id > after_id
 
 
 def _is_misdated(cycle: StoredCycle, recipe: Recipe) -> bool:

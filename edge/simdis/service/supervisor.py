@@ -63,11 +63,11 @@ class Supervisor:
         """Takes about 50 ms. Whatever a failing store interrupts is done again."""
         record, stage = self.cycle.record, self.cycle.stage
         try:
-            if finished := self.cycle.turn(lambda: next(iter(self._upcoming()), None)):
+            if finished := self.cycle.turn(self._next_recipe):
                 self._report()
                 self._conclude(*finished)
             ended = finished or (record and not self.cycle.record)
-            if ended or time.monotonic() - self._reviewed_s > _REVIEW_S:
+            if ended or self._is_new_link or time.monotonic() - self._reviewed_s > _REVIEW_S:
                 self._look_back()
             self._alarms.save()
             self.health.store_error = ""
@@ -97,7 +97,19 @@ class Supervisor:
         return reply
 
     def _look_back(self) -> None:
-        self._review, self._reviewed_s = self._reviewer.review(), time.monotonic()
+        self._review = self._reviewer.review(self._acquisition.identity)
+        self._reviewed_s = time.monotonic()
+        self._connections = self._acquisition.health.connections
+
+    def _next_recipe(self) -> Recipe | None:
+        if self._is_new_link:
+            self._look_back()
+        return next(iter(self._upcoming()), None)
+
+    @property
+    def _is_new_link(self) -> bool:
+        """Since the last review. It may be to another board."""
+        return self._connections != self._acquisition.health.connections
 
     def _upcoming(self) -> list[Recipe]:
         controls = self._controls
@@ -124,10 +136,10 @@ class Supervisor:
     def _publish(self, cycle: StoredCycle, run: Run, stored: StoredResult) -> str:
         """Grade a sample's result by the alarms that stand once it is counted, and queue it."""
         file, stream = self._program.file, self._program.stream(cycle.stream)
-        standing = self._conditions(self._reviewer.review())
+        standing = self._conditions(self._reviewer.review(self._acquisition.identity))
         alarms = [raised(*key, message) for key, message in standing.items()]
         grade = worst(
-            by_checks(stored.result, file.cycle.tolerated_warnings),
+            by_checks(stored.result.checks, file.cycle.tolerated_warnings),
             by_alarms(alarms, cycle.stream, cycle.method),
             *([by_age(clock.age_s(cycle.moment), stream.max_age_s)] if stream else []),
         )

@@ -30,7 +30,7 @@ def fleet(
     ] = 1.0,
     as_json: JsonOption = False,
 ) -> None:
-    """Show every analyzer on a broker. Exit status 1 if one is offline or in failure."""
+    """Show every analyzer on a broker. Exit status 1 if one is in failure, or there is none."""
     from simdis.report.tables import Table
     from simdis.service.broker import Broker
     from simdis.service.fleet import survey
@@ -49,7 +49,7 @@ def fleet(
         show_table(Table("", header, rows, "lllllrrrrl"))
     else:
         say(f"No analyzer has a status on {broker.address}.")
-    raise typer.Exit(int(any(status["state"] == "failure" for status in statuses)))
+    raise typer.Exit(int(not statuses or any(one["state"] == "failure" for one in statuses)))
 
 
 def _rows(status: dict[str, Any]) -> Iterator[list[str]]:
