@@ -16,6 +16,14 @@ _LIMIT = re.compile(rf"(min|max|at least|at most|>=|<=|≥|≤)\s*({_NUMBER})", 
 _LIMIT_UNIT = re.compile(r"[°º]?\s*([CF])\s*$", re.IGNORECASE)
 
 
+def _numbered(label: Any) -> Any:
+    """A paraffin's name as its carbon number. Anything else is left for the validator."""
+    from simdis.formats.paraffins import carbon_number
+
+    carbon = carbon_number(label) if isinstance(label, str) and "ane" in label.lower() else None
+    return carbon or label
+
+
 def parse_carbons(typed: str | Iterable[Any]) -> tuple[int, ...]:
     """`5-12,14,16`, where `20-44/2` is every second carbon."""
     text = typed if isinstance(typed, str) else ",".join(map(str, typed))
@@ -38,7 +46,7 @@ def parse_anchors(typed: Iterable[str]) -> dict[int, float]:
         name, equals, time = str(entry).partition("=")
         if not equals:
             raise SimdisError(f"'{entry}' is not an anchor: give carbon=time, such as 12=3.39.")
-        carbon, time_s = validation.carbon("anchor", name), parse_time_s(time)
+        carbon, time_s = validation.carbon("anchor", _numbered(name)), parse_time_s(time)
         if anchors.setdefault(carbon, time_s) != time_s:
             raise SimdisError(f"C{carbon} is anchored at two different times.")
     return anchors
@@ -94,6 +102,12 @@ def _anchors(value: Any) -> dict[int, float]:
     return parse_anchors(_listed(value))
 
 
+def _by_paraffin(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return value
+    return {_numbered(label): amount for label, amount in value.items()}
+
+
 def _limits(value: Any) -> list[ProductLimit]:
     return [_limit(*pair) for pair in validation.table("limits", value).items()]
 
@@ -111,8 +125,10 @@ _TYPED: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "cuts": ("cuts", lambda v: parse_cuts(v) if isinstance(v, str) else _listed(v)),
     "limits": ("limits", _limits),
     "correlations": ("correlations", _listed),
-    "carbons": ("carbons", lambda v: parse_carbons(_listed(v))),
+    "carbons": ("carbons", lambda v: parse_carbons(map(_numbered, _listed(v)))),
     "anchors": ("anchors_s", _anchors),
+    "masses_g": ("masses_g", _by_paraffin),
+    "purities": ("purities", _by_paraffin),
 }
 _RENAMED = {setting for setting, _ in _TYPED.values()}
 KEYS = (*_TYPED, *(key for key in VALIDATORS if key not in _RENAMED))

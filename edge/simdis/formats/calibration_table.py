@@ -21,9 +21,14 @@ from simdis.units import to_celsius
 Rows = dict[int, Row]  # by line number
 
 _MAX_LINES = 2000
-_MEASURES = ("height", "area", "width_s", "front_s", "back_s")
+# Heights and areas are only compared with each other, so their unit may be any.
+_MEASURES = {
+    **{name: rf"{name}( \w{{1,6}}){{0,2}}" for name in ("height", "area")},
+    **{f"{name}_s": rf"{name}( s| sec| seconds)+" for name in ("width", "front", "back")},
+}
 _CARBON = r"(n ?)?(carbons?|c|cn|nc|n)( (number|num|no|nr|atoms|count))?|.*\bcarbons?\b.*|carbon\w+"
 _NAME = r".*\b(name|component|compound|(n ?)?(paraffin|alkane)s?|hydrocarbon|analyte|substance)\b.*"
+_SOLVENT = r"cs[2₂]|carbon ?disul(f|ph)ide|solvent( peak)?"
 _BOILING = r"(n?bp|b p|tb|t [cfk]|boil\w*|temp|temperature|siede\w*)\b.*|.*\b(bp|boiling)\b.*"
 
 
@@ -109,6 +114,8 @@ def _without_known_titles(rows: Rows) -> tuple[Row, Rows, int] | None:
     above = [row for n, row in rows.items() if n < numbers[0]]
     first = rows[numbers[0]]
     header = above[-1] if above and sum(map(bool, above[-1])) > 1 else []
+    if len(header) < len(first) and not any(map(titles.is_time, header)):
+        header = []  # a title with a comma in it
     named = [i for i, cell in enumerate(first) if carbon_number(cell) and not is_number(cell)]
     column = named[0] if named else next(i for i, cell in enumerate(first) if cell)
     labels = [row[column] for n in numbers if (row := rows[n])[column:]]
@@ -143,7 +150,8 @@ def _from_rows(
         Peak(carbon, **{name: column[i] for name, column in values.items()})  # type: ignore[arg-type]
         for i, carbon in enumerate(carbons)
     ]
-    about = dict(zip(map(str.casefold, header), next(iter(rows.values()), []), strict=False))
+    keys = ("_".join(titles.words(title)) for title in header)
+    about = dict(zip(keys, next(iter(rows.values()), []), strict=False))
     injected_at, undated = injection_time(about.get("injected_at", ""))
     return Calibration(
         tuple(sorted(peaks, key=lambda peak: peak.carbon)),
@@ -166,18 +174,22 @@ def _places(header: Row, rows: Rows, labels: int) -> dict[str, int]:
         if header[numeric[0] :] and _column([header[numeric[0]]], _BOILING) is not None:
             raise Unreadable("has no column of retention times: name it time_s or time_min")
         return dict(zip(("time_s", "boiling_point_c"), numeric, strict=False))
-    found = {name: _column(header, name.replace("_", " ")) for name in _MEASURES}
+    found = {name: _column(header, title) for name, title in _MEASURES.items()}
     found["boiling_point_c"] = _column(header, _BOILING)
     return {"time_s": timed[0]} | {name: i for name, i in found.items() if i is not None}
 
 
 def _paraffin_rows(rows: Rows, labels: int, times: int, width: int) -> tuple[Rows, list[int]]:
-    """Remarks are passed over. A row with half of a paraffin's entry is a mistake."""
+    """Remarks and the solvent are passed over. Half of a paraffin's entry is a mistake."""
     kept, carbons = {}, []
     for number, row in rows.items():
         carbon = carbon_number(row[labels])
         if next(filter(None, row)).startswith("#") or not (carbon or is_number(row[times])):
             continue
+        if re.fullmatch(_SOLVENT, row[labels], re.IGNORECASE):
+            continue
+        if carbon in carbons:
+            raise Unreadable(f"lists C{carbon} a second time in line {number}")
         if carbon is None:
             raise Unreadable(f"has '{row[labels][:30]}' in line {number}, which is no n-paraffin")
         if not row[times]:

@@ -16,6 +16,9 @@ _COUNTER = re.compile(
     r"(?i)|#|(data ?)?(point|index|row|scan|slice|sample|no|nr|n|i|id)\W*(no|number)?\W*|unnamed.*"
 )
 _NOT_SIGNAL = re.compile(r"(?i)step \(|(date|time ?stamp)\b")
+_REMARK = re.compile(
+    r"(?i)(sample( ?(name|id))?|name|operator|analyst|method|instrument|file( ?name)?|comments?)$"
+)
 _PEAK_WORDS = {"area", "height", "peak", "amount", "conc", "carbon", "compound", "component"}
 _UNIT = r"(?i)[(\[]?([munpfµμ]?(v|a|au|volts?)(\W?s)?|counts?)[)\]]?"
 
@@ -35,8 +38,7 @@ def find_titles(grid: Grid) -> Row:
     if not timed:
         last = rows[-1] if rows else []
         spans = len(last) >= width and all(last[i] for i in numeric[1:])
-        remark = spans and (last[0].endswith(":") or (last[0] and is_number(last[width - 1])))
-        return last if spans and not remark else [""] * width
+        return last if spans and not _is_remark(last, width) else [""] * width
     row = rows[timed[-1]]
     for below in rows[timed[-1] + 1 :]:
         if len(below) >= width and is_number(below[width - 1]):
@@ -52,6 +54,12 @@ def find_titles(grid: Grid) -> Row:
             "has more values in a row than titles: save decimal commas with semicolons between"
         )
     return row + [""] * (width - len(row))
+
+
+def _is_remark(row: Row, width: int) -> bool:
+    """`Operator, AB`, `Vial:, A1` or `Rate, 5`, above a table that has no header."""
+    is_value = row[0] and is_number(row[width - 1])
+    return bool(is_value or row[0].endswith(":") or (width == 2 and _REMARK.match(row[0])))
 
 
 def _title_cells(line: str, delimiter: str, width: int) -> Row:
@@ -80,7 +88,10 @@ def read_grid(grid: Grid, titles: Row, given_s: float | None) -> list[Chromatogr
     numeric = [i for i in grid.numeric if not _NOT_SIGNAL.match(titles[i])] or grid.numeric
     time = _time_column(grid, titles, numeric)
     order = [time, *(i for i in numeric if i != time)]
+    _refuse_split_thousands(grid, titles, order[1:])
     values, notes = read_columns(grid, order)
+    if not titles[time] and any(map(is_number, titles)):
+        notes += ("Its first row has no time, so it was taken for a row of titles.",)
     columns = dict(zip(order, values, strict=True))
     if not titles[time] and given_s is None and _counts_rows(columns[time]):
         raise Unreadable(
@@ -104,6 +115,18 @@ def read_grid(grid: Grid, titles: Row, given_s: float | None) -> list[Chromatogr
             replace(run, emulated=emulated, defects=defects, notes=notes + assumed + run.notes)
         )
     return runs
+
+
+def _refuse_split_thousands(grid: Grid, titles: Row, signals: list[int]) -> None:
+    """Without quotes or titles, 12,345.6 in every row would pass for two traces."""
+    for i in signals if grid.delimiter == "," else ():
+        pairs = [",".join(row[i : i + 2]) for row in grid.probe]
+        untitled = i + 1 in signals and not titles[i + 1]
+        if untitled and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}(\.\d+)?", one) for one in pairs):
+            raise Unreadable(
+                f"has '{pairs[0]}', which may be one number or two: save it without thousands "
+                "separators, or give each column a title"
+            )
 
 
 def _time_column(grid: Grid, titles: Row, numeric: list[int]) -> int:

@@ -62,7 +62,7 @@ def settle_unit(title: str, given_s: float | None) -> tuple[float, tuple[str, ..
         return unit_s, ()
     if title:
         raise Unreadable(
-            f"does not say whether '{title[:40]}' is in seconds or minutes: "
+            f"does not say whether {title[:40]!r} is in seconds or minutes: "
             "give --time-unit s or --time-unit min"
         )
     return 60.0, (ASSUMED_MINUTES,)

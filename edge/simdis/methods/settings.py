@@ -150,10 +150,12 @@ def _carbons(key: str, value: Any) -> tuple[int, ...]:
 
 
 def _by_carbon(key: str, value: Any, high: float = 1e6) -> dict[int, float]:
-    pairs = (
+    pairs = [
         (validation.carbon(key, carbon), validation.positive(f"{key}.{carbon}", one, high))
         for carbon, one in validation.table(key, value).items()
-    )
+    ]
+    if len(dict(pairs)) < len(pairs):
+        raise SimdisError(f"'{key}' has one paraffin twice.")
     return dict(sorted(pairs))
 
 

@@ -26,6 +26,7 @@ FORMS = {
     "legacy title": f"Säule 2, März\n\n{table()}\n,\n".encode("cp1252"),
     "decimal commas": table("Carbon Number;RT (min)", "{c};{min}").replace(".", ","),
     "thousands": table("C#\tRet. Time [s]", "{c}\t{s:,.1f}"),
+    "a row for the solvent": table("Name,RT (min)", "C{c},{min}") + "CS2,0.3\n",
     "labels": table("Component,RT (min)", "nC{c},{min}"),
     "names": table("Peak #,Time (min),Name", "{n},{min},n-{name}"),
     "names under unknown titles": table("Stoff;Zeit (min)", "{name};{min}"),
@@ -83,7 +84,7 @@ REFUSALS = {
     "'3.3g' for a number in line 3": table().replace("3.39", "3.3g"),
     "'toluene' in line 6": table() + "toluene,1.2\n",
     "out of order": table().replace("3.39", "9.39"),
-    "C12 at 203.40 s is followed by C12": table() + "12,3.5\n",
+    "lists C12 a second time in line 6": table() + "12,3.5\n",
     "more values than titles": table().replace(".", ","),
     "at least two": "carbon,time_s\n",
     "far from its own": "carbon,time_s,bp\n5,10,97\n12,200,421\n",
@@ -123,3 +124,19 @@ def test_round_trips_keep_what_the_checks_need(tmp_path, saved):
     assert (tmp_path / "cal.csv").read_text().startswith("carbon,time_s,")
     whole = read_calibration(saved(json.dumps(original.to_dict())))
     assert (whole.peaks, whole.checks, whole.injected_at) == (peaks, original.checks, when)
+
+
+def test_a_title_with_a_comma_is_not_the_header(saved):
+    peaks = read_calibration(saved("Calibration, 3 May\n5,0.25,36.1\n12,3.39,216.3\n")).peaks
+    assert [(p.carbon, p.time_s, p.boiling_point_c) for p in peaks] == [
+        (5, 15, 36.1),
+        (12, 203.4, 216.3),
+    ]
+
+
+def test_optional_columns_are_found_in_other_spellings_and_over_units(saved):
+    head = "Carbon,Time,Area,width_s,Front,Back,Injected At\n,min,pA s,s,s,min,\n"
+    rows = "5,0.25,7,1.5,2,0.1,2026-03-01T08:00Z\n12,3.39,8,1.6,2,0.1,2026-03-01T08:00Z\n"
+    table = read_calibration(saved(head + rows))
+    assert table.peaks[0] == Peak(5, 15.0, area=7, width_s=1.5, front_s=2)
+    assert table.injected_at == datetime(2026, 3, 1, 8, tzinfo=UTC)

@@ -218,3 +218,24 @@ def test_csv_needs_no_heavy_library(saved):
     script = "import sys, simdis.formats as f; f.read(sys.argv[1]); print(*sys.modules)"
     output = subprocess.check_output([sys.executable, "-c", script, saved(PLAIN)], text=True)
     assert not {"scipy", "openpyxl"} & set(output.split())
+
+
+def headerless(row):
+    return "".join(row.format(t=i / 300, y=12_345.5 + i) + "\n" for i in range(1, 50))
+
+
+def test_unquoted_thousands_in_every_row_are_not_read_as_two_traces(saved):
+    with pytest.raises(SimdisError, match=r"'12,3\d\d\.5', which may be one number or two"):
+        read(saved(headerless("{t:.5f},{y:,.1f}")))
+    assert len(read(saved("time_min,A,B\n" + headerless("{t:.5f},{y:,.1f}"))).channels) == 2
+    assert len(read(saved(headerless("{t:.5f},12,{y:.1f}"))).channels) == 2
+
+
+def test_a_first_row_with_no_time_is_noted(saved):
+    run = read(saved(",12345.5\n" + headerless("{t:.5f},{y:.1f}")))
+    assert (len(run), "first row has no time" in run.notes[0]) == (49, True)
+
+
+def test_remarks_above_a_table_with_no_header_are_not_its_titles(saved):
+    run = read(saved("Sample,Diesel 17\nOperator,AB\n" + headerless("{t:.5f},{y:.1f}")))
+    assert (len(run), run.width_s) == (49, pytest.approx(0.2))

@@ -149,3 +149,12 @@ def test_the_manual_lists_every_key_and_its_examples_are_valid():
     assert set(re.findall(r"^\| `(\w+)`", manual, re.MULTILINE)) == set(KEYS)
     for example in re.findall(r"```toml\n(.*?)```", manual, re.DOTALL):
         assert settings_from_table(tomllib.loads(example)) != Settings()
+
+
+def test_a_paraffin_may_go_by_its_name():
+    typed = {"carbons": ["decane", "n-Dodecane", 14], "anchors": {"dodecane": 2}}
+    settings = settings_from_table({**typed, "masses_g": {"decane": 0.1, "nC12": 0.2}})
+    assert (settings.carbons, settings.anchors_s) == ((10, 12, 14), {12: 120})
+    assert settings.masses_g == {10: 0.1, 12: 0.2}
+    with pytest.raises(SimdisError, match=r"'masses_g'.*twice"):
+        settings_from_table({"masses_g": {"decane": 0.1, "C10": 0.2}})
