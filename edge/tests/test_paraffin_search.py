@@ -252,3 +252,54 @@ def test_a_real_ladder_of_very_uneven_heights_is_followed_to_both_ends(shared):
     ends_min = table.peaks[0].time_s / 60, table.peaks[-1].time_s / 60
     assert ends_min == pytest.approx((6.17, 38.13), abs=0.01)
     assert "16.71" in check(table, "unlabelled_peaks").message
+
+
+def clip(start_s, end_s):
+    return (Defect("clipped", "It was clipped.", round(start_s / 0.2), round(end_s / 0.2)),)
+
+
+@pytest.mark.parametrize(
+    ("at_s", "status"),
+    [(time_s(5) + 6, "warn"), (time_s(6), "fail"), (time_s(16), "fail"), (time_s(13), "fail")],
+)
+def test_a_clip_fails_the_mixture_unless_it_is_on_the_solvent_alone(at_s, status):
+    run = replace(mixture(extra=[(time_s(5) + 6, 300, 0.8)]), defects=clip(at_s - 1, at_s + 1))
+    assert check(calibrate(run), "calibration_recording").status == status
+
+
+def test_every_check_of_a_calibration_cites_its_source():
+    assert all(one.clause for one in calibrate(mixture()).checks)
+    assert check(calibrate(mixture()), "paraffins_missing").clause == "simdis-edge"
+
+
+def test_a_small_peak_in_the_lightest_paraffins_place_needs_an_anchor():
+    run = mixture(USUAL[1:], [(time_s(5), 1.8, 0.8), CS2])
+    table = calibrate(run)
+    assert_labels(table, USUAL[1:])
+    assert "C5 may be the peak" in check(table, "paraffins_missing").message
+    assert calibrate(run, Settings(anchors_s={5: time_s(5)})).peaks[0].carbon == 5
+
+
+def test_a_count_that_overlooks_a_paraffin_under_the_solvent_is_refused():
+    run = mixture(range(7, 25), [(time_s(7), 3000, 1.5)])
+    listed = Settings(carbons=tuple(range(7, 25)))
+    with pytest.raises(SimdisError, match=r"solvent could hide C7.*check the anchor"):
+        calibrate(run, listed.override(anchors_s={15: time_s(16)}))
+    table = calibrate(run, listed.override(anchors_s={16: time_s(16)}))
+    assert_labels(table, range(8, 25))
+    assert "off by one" in check(table, "paraffins_missing").message
+
+
+@pytest.mark.parametrize("lost", [None, 5, 12])
+def test_a_wax_that_also_holds_c13_and_c19_needs_no_list(shared, lost):
+    known = read_calibration(shared / "cases/d7169-crude/calibration.csv").peaks
+    expected_s = {peak.carbon: peak.time_s for peak in known if peak.carbon != lost}
+    run = gaussians([(at_s, 10, 1.5) for at_s in expected_s.values()], end_s=1800)
+    table = calibrate(run, Settings("D7169"))
+    assert {peak.carbon: peak.time_s for peak in table.peaks} == pytest.approx(expected_s, abs=0.05)
+
+
+def test_a_blank_in_another_unit_takes_no_paraffin_away():
+    other = gaussians([(time_s(16), 1e4, 0.8)])
+    other = replace(other, channels=(Channel("FID", "µV", other.signal),))
+    assert_labels(calibrate(mixture(), blank=other), USUAL)

@@ -166,3 +166,14 @@ def test_analyzing_to_json_imports_no_heavy_library(files):
         "sqlite3",
         "serial",
     }
+
+
+def test_a_mixtures_run_as_the_calibration_takes_carbons_and_an_anchor(simdis, files):
+    table = np.genfromtxt(files / "calibration.csv", delimiter=",", names=True)
+    carbons = ",".join(f"{carbon:.0f}" for carbon in table["carbon"])
+    inputs = (*INPUTS[:4], "mixture.csv", "--carbons", carbons, "--json", "--anchor")
+    at_s = table["time_s"][table["carbon"] == 16][0]
+    done = simdis("analyze", *inputs, f"16={at_s:.2f}s", cwd=files)
+    assert (done.returncode, list(json.loads(done.stdout)["settings"]["anchors_s"])) == (0, ["16"])
+    wrong = simdis("analyze", *inputs, f"15={at_s:.2f}s", cwd=files)
+    assert (wrong.returncode, "check the anchor" in wrong.stderr) == (2, True)

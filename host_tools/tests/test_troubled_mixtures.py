@@ -50,3 +50,8 @@ def test_an_oil_or_a_blank_is_refused_even_with_a_true_anchor(name):
     for settings in (Settings(), helped):
         with pytest.raises(SimdisError, match="gives no calibration"):
             calibrate(run, settings)
+
+
+@pytest.mark.parametrize("seed", [200_416, 201_084, 201_420, 201_505])
+def test_an_impurity_or_the_solvent_in_the_lightest_paraffins_place_gets_no_label(seed):
+    assert judge(trial(seed)) == ("right", [])

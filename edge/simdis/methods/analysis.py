@@ -88,7 +88,7 @@ def check_standard(
     if check is None:
         raise SimdisError(f"{settings.method} uses no standard: choose the method that does.")
     runs = {role: run for role, run in job.runs.items() if role != "sample"}
-    return worst_of_each([recording.defects(job.method, runs), *check(job, standard)])
+    return worst_of_each([recording.defects(settings, runs), *check(job, standard)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +128,7 @@ def _checks(job: Job, outcome: Outcome) -> Iterator[Check]:
         )
     for limit in settings.limits:
         yield product.product_limit(method, limit, outcome)
-    yield recording.defects(method, job.runs)
+    yield recording.defects(settings, job.runs)
     yield from check_scope(job, curve)
     yield from outcome.checks
     previous = job.history.previous_calibration
@@ -157,6 +157,9 @@ def _notes(job: Job) -> Iterator[str]:
             yield note if role == "sample" else f"{role.capitalize()}: {note}"
     for note in job.calibration.notes:
         yield f"Calibration: {note}"
+    standard = job.standard
+    if standard is not None and np.array_equal(standard.signal, job.sample.signal):
+        yield "The standard is the same run as the sample, so no amount was really measured."
     if job.blank is None:
         yield "No blank was subtracted: the instrument compensates its own baseline."
     elif (short := len(job.sample) - len(job.blank)) > 0:

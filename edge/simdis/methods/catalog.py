@@ -52,6 +52,7 @@ class Method:
     """One standard's limits. A limit of None is one that the standard does not set.
 
     `carbons` is the usual calibration mixture, and `rounding` the reporting step in each unit.
+    `counts_solvent` says that the slices under the solvent peak enter an area.
     `clauses` maps the name of a check to the clause that it rests on.
     """
 
@@ -71,6 +72,7 @@ class Method:
     min_paraffins: int = 2
     min_sulfur_mg_kg: float | None = None
     excludes_gasoline: bool = False
+    counts_solvent: bool = False
     drift_s: float | None = None
     blank_age_h: float = 24.0
     samples_per_blank: int | None = None
@@ -153,6 +155,7 @@ _ALL = (
         response_carbon=20,
         response_percent=10,
         max_boiling_point_c=720,
+        counts_solvent=True,
         samples_per_blank=5,
         calibration_age_h=24,  # "each sequence", taken as a day
         clauses={

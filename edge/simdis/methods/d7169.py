@@ -104,7 +104,7 @@ def _check_standard(job: Job, standard: Elution) -> list[Check]:
         checks += [reference_oil(method, "standard_oil", curve, settings.standard_oil, "C")]
     second, second_area = job.history.second_standard, None
     if second is not None and second is not net.trace.run:
-        checks.append(recording.defects(method, {"second standard": second}))
+        checks.append(recording.defects(settings, {"second standard": second}))
         try:
             second_area = _standard_area(_standard(job, second, "second standard"))
         except SimdisError as refusal:  # it gives no number to the result, so it only fails

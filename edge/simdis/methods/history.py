@@ -14,7 +14,8 @@ class History:
 
     The counts are of the samples between that run and this one. A sulfur area is a result's
     `sulfur.window.area`: `qc_sulfur_area` from the latest QC run, and `calibration_sulfur_area`
-    from the same material at the last calibration.
+    from the same material at the last calibration. `calibration_run_s` is how long the run of the
+    paraffin mixture lasted.
     """
 
     previous_calibration: Calibration | None = None
@@ -29,3 +30,5 @@ class History:
     qc_sulfur_area: float | None = None
     calibration_sulfur_area: float | None = None
     analyses_since_qc: int | None = None
+    # Any method
+    calibration_run_s: float | None = None

@@ -88,12 +88,18 @@ def _refuse_unlike_channels(run: Chromatogram, blank: Chromatogram | None, chann
         refuse_unlike_units(run, blank, "blank", channel)
 
 
-def refuse_unlike_units(run: Chromatogram, other: Chromatogram, role: str, channel: int) -> None:
+def has_like_unit(run: Chromatogram, other: Chromatogram, channel: int = 0) -> bool:
+    """Whether two signals can be compared. An unknown unit may be any."""
     units = [one.channels[channel].unit for one in (run, other)]
     # Case folding turns the micro sign into the Greek letter.
     plain = {unit.strip().casefold().replace("\u03bc", "u").removesuffix("olts") for unit in units}
     plain = {unit.removesuffix("olt") for unit in plain}
-    if len(plain - _UNKNOWN_UNITS) > 1:
+    return len(plain - _UNKNOWN_UNITS) <= 1
+
+
+def refuse_unlike_units(run: Chromatogram, other: Chromatogram, role: str, channel: int) -> None:
+    if not has_like_unit(run, other, channel):
+        units = [one.channels[channel].unit for one in (run, other)]
         raise SimdisError(
             f"{run.label} is in {units[0]} but the {role} is in {units[1]}: export both in the "
             "same signal unit."

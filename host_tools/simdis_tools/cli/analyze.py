@@ -57,6 +57,8 @@ def analyze(
     cuts: flags.Cuts = None,
     reference: flags.Reference = None,
     correlations: flags.Correlations = None,
+    carbons: flags.Carbons = None,
+    anchors: flags.Anchors = None,
     final_elution: flags.FinalElution = None,
     quench: flags.Quench = None,
     sample_mass: flags.SampleMass = None,

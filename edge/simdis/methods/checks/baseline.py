@@ -9,6 +9,8 @@ from simdis.methods.elution import Elution
 from simdis.methods.slices import Net
 from simdis.result import Check
 
+_ABOVE_PERCENT = 0.1, 1.0  # to warn and to fail; the FBP is set by the last 0.5 %
+
 
 def noise_floor(net: Net) -> float:
     """The mean that noise alone leaves once negative slices are set to zero."""
@@ -43,17 +45,18 @@ def sample_size(method: Method, elution: Elution, blank: BlankSurvey) -> Check:
 
 
 def clean_blank(method: Method, elution: Elution, blank: BlankSurvey) -> Check:
-    percent = 100 * blank.eluted_area / elution.area
-    return finding(
-        method,
-        "clean_blank",
-        graded(percent, 2, 10),
-        percent,
-        "at most 2 %",
-        f"Apart from solvent and bleed, the blank holds {percent:.3g} % of the "
-        f"{elution.net.role}'s area",
-        "it is a fuel run, is swapped with the sample, or holds carry-over, so run a new blank",
-    )
+    """What the blank holds and the run lacks is no ghost peak of both: it takes sample away."""
+    role, percent = elution.net.role, 100 * blank.eluted_area / elution.area
+    status, limit = graded(percent, 2, 10), "at most 2 %"
+    found = f"Apart from solvent and bleed, the blank holds {percent:.3g} % of the {role}'s area"
+    if percent > _ABOVE_PERCENT[0] and status != "fail":
+        above = 100 * blank.area_above(elution.net.trace) / elution.area
+        if above > _ABOVE_PERCENT[0]:
+            status = graded(above, *_ABOVE_PERCENT)
+            limit += f", and {_ABOVE_PERCENT[0]:g} % above the {role}"
+            found += f", and {above:.2g} % stands above the {role}'s own signal"
+    advice = "it is a fuel run, is swapped with the sample, or holds carry-over, so run a new blank"
+    return finding(method, "clean_blank", status, percent, limit, found, advice)
 
 
 def solvent_in_window(method: Method, elution: Elution, blank: BlankSurvey) -> Check:

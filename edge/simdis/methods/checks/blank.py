@@ -6,7 +6,9 @@ from simdis.methods.catalog import METHODS, Method
 from simdis.methods.checks import recording
 from simdis.methods.checks.blank_survey import BlankSurvey
 from simdis.methods.checks.finding import finding, graded, refused, required, worst_of_each
+from simdis.methods.checks.sequence import hours_apart
 from simdis.methods.checks.upsets import find_drop
+from simdis.methods.job import has_like_unit
 from simdis.methods.settings import Settings
 from simdis.methods.slices import bunch_size, zeroed
 from simdis.result import Check
@@ -17,7 +19,9 @@ def check_blank(
 ) -> tuple[Check, ...]:
     """Whether a blank is fit to subtract. `previous` is the last one accepted."""
     method = METHODS[settings.method]
-    checks = [recording.defects(method, {"blank": blank})]
+    if previous is not None and not _is_yardstick(previous, blank, settings):
+        previous = None
+    checks = [recording.defects(settings, {"blank": blank})]
     try:
         surveys = [_survey(blank, settings, channel) for channel in range(method.channels)]
     except SimdisError as refusal:
@@ -34,6 +38,15 @@ def check_blank(
             _clean(method, survey, earlier),
         ]
     return worst_of_each(checks)
+
+
+def _is_yardstick(previous: Chromatogram, blank: Chromatogram, settings: Settings) -> bool:
+    """Else one blank from an old column or another recorder would reject every later one."""
+    if previous.injected_at and blank.injected_at:
+        allowed_h = settings.blank_age_h or METHODS[settings.method].blank_age_h
+        if hours_apart(previous.injected_at, blank.injected_at) > 2 * allowed_h:
+            return False
+    return has_like_unit(previous, blank)
 
 
 def _survey(blank: Chromatogram, settings: Settings, channel: int) -> BlankSurvey:

@@ -42,6 +42,11 @@ class BlankSurvey:
     def area(self, values: Floats, first: int, stop: int | None = None) -> float:
         return float(values[first:stop].sum()) * self.size * self.trace.width_s
 
+    def area_above(self, run: Trace) -> float:
+        """Of what eluted after the solvent, the part that is higher than this run's signal."""
+        excess = bunched(self.trace.level - run.level, self.size)
+        return self.area(np.clip(excess, 0, self.eluted), self.after_solvent)
+
     @property
     def eluted_area(self) -> float:
         return self.area(self.eluted, self.after_solvent)

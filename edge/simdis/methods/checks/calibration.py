@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from simdis.calibration import Calibration, Peak
-from simdis.methods.catalog import METHODS, OWN, Method, Range
+from simdis.methods.catalog import METHODS, Method, Range
 from simdis.methods.checks.finding import finding, graded, not_made, required
 from simdis.methods.scale import Scale
 from simdis.methods.settings import Settings
@@ -26,7 +26,7 @@ def carried(
         fresh = checks.get(kept.name)
         if fresh is None:  # its own name keeps it apart from the same check on the sample
             name = "calibration_" + kept.name.removeprefix("calibration_")
-            checks[name] = replace(kept, name=name, clause=kept.clause or OWN)
+            checks[name] = replace(kept, name=name)
         elif kept.made and (not fresh.made or kept.status == "fail"):
             checks[kept.name] = kept
     return list(checks.values())

@@ -3,30 +3,55 @@
 import math
 from collections.abc import Mapping
 
-from simdis.chromatogram import Chromatogram
-from simdis.methods.catalog import Method
+from simdis.chromatogram import Chromatogram, Defect
+from simdis.methods.catalog import METHODS, Method
 from simdis.methods.checks.finding import finding, graded, required
 from simdis.methods.checks.flat_top import find_flat_top
 from simdis.methods.checks.upsets import find_drop, find_dropout, find_upsets
 from simdis.methods.elution import THRESHOLD, Elution
 from simdis.methods.settings import Settings
-from simdis.methods.slices import Trace
-from simdis.result import Check
+from simdis.methods.slices import MIN_WIDTH_SHARE, Trace
+from simdis.result import Check, Status
 
 FLAME_ADVICE = "the flame went out or the signal was cut, so check the gases and the cable"
 
 
-def defects(method: Method, runs: Mapping[str, Chromatogram]) -> Check:
-    found = [
-        f"In the {role}: {defect.message.rstrip('.')}"
-        for role, run in runs.items()
-        for defect in run.defects
-    ]
-    more = f" (and {len(found) - 3} more)" if len(found) > 3 else ""
-    text = ". ".join(found[:3]) + more or "No defect was recorded"
-    return finding(
-        method, "defects", required(not found), len(found), "none", text, "repeat the run"
+def clipped_interval_s(run: Chromatogram, defect: Defect) -> tuple[float, float] | None:
+    """When the converter was over its range, if that is the defect and its slices are known."""
+    if defect.kind != "clipped" or defect.first_slice is None or defect.last_slice is None:
+        return None
+    return (
+        run.first_time_s + run.width_s * (defect.first_slice - 1),
+        run.first_time_s + run.width_s * defect.last_slice,
     )
+
+
+def _is_uncounted(run: Chromatogram, defect: Defect, settings: Settings) -> bool:
+    """A clipped solvent peak, after the offset's slices and before any that enter an area."""
+    interval_s = clipped_interval_s(run, defect)
+    if not (interval_s and settings.solvent_end_s) or METHODS[settings.method].counts_solvent:
+        return False
+    offset_end_s = run.first_time_s - run.width_s + max(1.0, 5 * run.width_s)
+    # Bunching, smoothing and a negative delay each bring earlier slices into the first one counted.
+    reach_s = MIN_WIDTH_SHARE * run.last_time_s + settings.sulfur_smoothing_s / 2
+    reach_s += max(-settings.sulfur_delay_s, 0)
+    return offset_end_s <= interval_s[0] and interval_s[1] + reach_s <= settings.solvent_end_s
+
+
+def defects(settings: Settings, runs: Mapping[str, Chromatogram]) -> Check:
+    method = METHODS[settings.method]
+    found = [(role, run, defect) for role, run in runs.items() for defect in run.defects]
+    counted = [one for one in found if not _is_uncounted(one[1], one[2], settings)]
+    shown = [f"In the {role}: {one.message.rstrip('.')}" for role, _, one in counted or found]
+    more = f" (and {len(shown) - 3} more)" if len(shown) > 3 else ""
+    text = ". ".join(shown[:3]) + more or "No defect was recorded"
+    status: Status = "fail" if counted else "warn" if found else "pass"
+    advice = "repeat the run"
+    if not counted:
+        advice = "that is before the solvent end, so it enters no area"
+    elif not method.counts_solvent and all(one.kind == "clipped" for *_, one in counted):
+        advice = "inject less and repeat the run; for a solvent peak, set the solvent end after it"
+    return finding(method, "defects", status, len(found), "none", text, advice)
 
 
 def saturation(method: Method, role: str, trace: Trace, first: int, stop: int) -> Check:

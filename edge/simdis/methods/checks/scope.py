@@ -117,15 +117,14 @@ def _slice_width(job: Job, width_s: float) -> Check:
 
 def _time_span(job: Job) -> Check:
     ratio = job.sample.last_time_s / job.calibration.peaks[-1].time_s
-    return finding(
-        job.method,
-        "time_span",
-        "pass" if 0.99 <= ratio <= 2.5 else "warn",
-        ratio,
-        "1 to 2.5",
-        f"The run lasts {ratio:.2f} times as long as the last paraffin takes",
-        "check that it was not cut short, and that both have the same oven program and time unit",
-    )
+    status: Status = "pass" if 0.99 <= ratio <= 2.5 else "warn"
+    found = f"The run lasts {ratio:.2f} times as long as the last paraffin takes"
+    run_s, mixture_s = job.sample.last_time_s, job.history.calibration_run_s
+    if mixture_s and abs(run_s - mixture_s) > 0.05 * mixture_s:
+        status = "warn"
+        found = f"The run lasts {run_s:.0f} s, but the paraffin mixture's lasted {mixture_s:.0f} s"
+    advice = "check that it was not cut short, and that both have the same oven program and unit"
+    return finding(job.method, "time_span", status, ratio, "1 to 2.5", found, advice)
 
 
 def _channels(job: Job) -> Check:

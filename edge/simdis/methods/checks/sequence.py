@@ -39,7 +39,7 @@ def check_sequence(job: Job, curve: Curve) -> list[Check]:
     return checks
 
 
-def _hours_apart(one: datetime, other: datetime) -> float:
+def hours_apart(one: datetime, other: datetime) -> float:
     """Where only one has a zone, both are taken as the laboratory's wall clock."""
     if (one.utcoffset() is None) != (other.utcoffset() is None):
         one, other = one.replace(tzinfo=None), other.replace(tzinfo=None)
@@ -52,7 +52,7 @@ def _age(job: Job, what: str, injected_at: datetime | None, allowed_h: float) ->
     if injected_at is None or job.sample.injected_at is None:
         missing = what if injected_at is None else "sample"
         return not_made(job.method, name, limit, f"the {missing} has no injection time")
-    age_h = _hours_apart(job.sample.injected_at, injected_at)
+    age_h = hours_apart(job.sample.injected_at, injected_at)
     found = f"The {what} was run {age_h:.1f} h from the sample"
     status = graded(age_h, allowed_h, 2 * allowed_h)
     return finding(job.method, name, status, age_h, limit, found, f"run a new {what}")

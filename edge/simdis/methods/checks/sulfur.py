@@ -98,7 +98,7 @@ def check_sulfur_mixture(run: Chromatogram, settings: Settings) -> tuple[Check, 
     they are taken to be equal.
     """
     method = METHODS["D7807"]
-    recorded = recording.defects(method, {"test mixture": run})
+    recorded = recording.defects(settings, {"test mixture": run})
     try:
         trace = zeroed(run, min(1, len(run.channels) - 1))
     except SimdisError as refusal:

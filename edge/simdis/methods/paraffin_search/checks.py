@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simdis.chromatogram import Chromatogram
+from simdis.chromatogram import Chromatogram, Defect
+from simdis.methods.catalog import OWN
+from simdis.methods.checks.recording import clipped_interval_s
 from simdis.methods.paraffin_search.labelling import Labelling, Labels, minutes
+from simdis.methods.paraffin_search.pattern import LAST_CARBON_BY_SOLVENT
 from simdis.methods.paraffin_search.peaks import FoundPeak
 from simdis.methods.paraffin_search.plausibility import kinks, names, strays
 from simdis.result import Check, Status
@@ -18,7 +21,7 @@ def search_checks(
 ) -> tuple[Check, ...]:
     labels = labelling.labels
     return (
-        _recording(run),
+        _recording(run, labels),
         _found(labelling, carbons),
         _unlabelled(labels, peaks),
         _merged(labels),
@@ -34,13 +37,30 @@ def spacing(labels: Labels) -> Check:
 
 
 def _count(name: str, count: int, status: Status, problem: str, all_well: str) -> Check:
-    return Check(name, status if count else "pass", problem if count else all_well, count, "none")
+    message = problem if count else all_well
+    return Check(name, status if count else "pass", message, count, "none", OWN)
 
 
-def _recording(run: Chromatogram) -> Check:
-    problem = " ".join(defect.message for defect in run.defects) + " Run the mixture again."
+def _recording(run: Chromatogram, labels: Labels) -> Check:
+    faults = [defect for defect in run.defects if not _is_clipped_solvent(run, defect, labels)]
+    problem = " ".join(defect.message for defect in faults or run.defects)
+    problem += " Run the mixture again." if faults else " That is the solvent, not a paraffin."
     all_well = "The mixture was recorded without a fault."
-    return _count("calibration_recording", len(run.defects), "fail", problem, all_well)
+    status: Status = "fail" if faults else "warn"
+    return _count("calibration_recording", len(run.defects), status, problem, all_well)
+
+
+def _is_clipped_solvent(run: Chromatogram, defect: Defect, labels: Labels) -> bool:
+    """Clipped where solvents elute, and clear of every paraffin that has a label."""
+    interval_s = clipped_interval_s(run, defect)
+    if interval_s is None:
+        return False
+    start_s, end_s = interval_s
+    return all(
+        end_s < peak.time_s - peak.visible_width_s
+        or (carbon <= LAST_CARBON_BY_SOLVENT and start_s > peak.time_s + peak.visible_width_s)
+        for carbon, peak in labels.items()
+    )
 
 
 def _found(labelling: Labelling, carbons: Sequence[int]) -> Check:
@@ -55,6 +75,10 @@ def _found(labelling: Labelling, carbons: Sequence[int]) -> Check:
         problems.append(
             f"No peak was labelled {names(missing)}: look for one that evaporated, merged with a "
             "neighbour or the solvent, or did not elute."
+        )
+    if len(set(np.diff(carbons))) == 1 and {carbons[0], carbons[-1]} & set(missing):
+        problems.append(
+            "At the end of an even ladder, an anchor that is off by one looks the same."
         )
     all_well = f"All {len(carbons)} paraffins were found."
     return _count("paraffins_missing", len(absent), "warn", " ".join(problems), all_well)

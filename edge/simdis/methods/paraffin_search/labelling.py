@@ -21,7 +21,7 @@ ANCHOR_COST = -1000.0
 PREVIOUS_COST = -5.0
 MOST_CANDIDATES = 160
 FIRST_FIRM_CARBON = 9  # clear of any usual solvent
-CERTAIN = 0.8  # the chance that a light label needs,
+CERTAIN = 0.9  # the chance that a light label needs,
 MISNAMED = 0.08  # and the most that its peak may have of being another paraffin
 
 
@@ -130,7 +130,7 @@ class Search:
         labels, doubtful = {}, {}
         for (carbon, peak), chance in chances:
             misnamed = sum(other for (_, same), other in chances if same is peak) - chance
-            if chance >= CERTAIN and misnamed < MISNAMED:
+            if chance >= CERTAIN and misnamed < MISNAMED and not light_end.is_slight(carbon, peak):
                 labels[carbon] = peak
             elif chance > 0.3:
                 doubtful[carbon] = peak

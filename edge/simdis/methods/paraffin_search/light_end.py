@@ -20,6 +20,7 @@ NO_SOLVENT = 0.05
 UNLISTED = 0.1  # the chance that the mixture starts one carbon before its list does
 SKIMMED = 0.08  # beyond this, the solvent has spoilt a peak's area and shape
 HOPELESS_COST = 14.0
+SLIGHT = 0.2  # of the paraffins' area: below this, an impurity is as likely as evaporation
 
 
 class LightEnd:
@@ -63,6 +64,11 @@ class LightEnd:
             for pair in labels.items():
                 chances[pair] += math.exp(least - cost) / total
         return {pair: chance for pair, chance in chances.items() if pair[0] in self._carbons}
+
+    def is_slight(self, carbon: int, peak: FoundPeak) -> bool:
+        """An evaporated paraffin and an impurity in its place look alike, unless a hint tells."""
+        size = peak.area / self._area / self._masses.get(carbon, 1)
+        return size < SLIGHT and peak.skim <= SKIMMED and self._hints.get((carbon, peak), 0) >= -1
 
     def _readings(
         self, start: OvenStart, later: FoundPeak, carbons: Sequence[int]

@@ -48,15 +48,23 @@ def strays(labels: Labels, peaks: Sequence[FoundPeak]) -> list[FoundPeak]:
     return [peak for peak in large if peak is not solvent]
 
 
+def _has_faded(labels: Labels) -> bool:
+    heights = [peak.height for peak in labels.values()]
+    return bool(heights[-1] < 0.25 * np.median(heights))
+
+
+def _is_cut_short(labels: Labels, end_s: float) -> bool:
+    *_, before, last = labels.values()
+    return end_s - last.time_s < 2 * (last.time_s - before.time_s)
+
+
 def refuse_other_mixture(
     labelling: Labelling, peaks: Sequence[FoundPeak], carbons: Sequence[int], end_s: float
 ) -> None:
     """A few faults are a mixture's troubles. More mean that it is not the one listed."""
     labels = dict(sorted({**labelling.doubtful, **labelling.labels}.items()))
-    *_, before, last = labels.values()
-    faded = last.height < 0.25 * np.median([peak.height for peak in labels.values()])
-    cut_short = end_s - last.time_s < 2 * (last.time_s - before.time_s)
-    heaviest = max(labels) if faded or cut_short else carbons[-1]
+    last, faded = labels[max(labels)], _has_faded(labels)
+    heaviest = max(labels) if faded or _is_cut_short(labels, end_s) else carbons[-1]
     missing = [carbon for carbon in carbons if carbon not in labels and carbon <= heaviest]
     goes_on = faded or max(labels) == carbons[-1]
     extra = [p for p in strays(labels, peaks) if p.time_s < last.time_s or not goes_on]
@@ -99,6 +107,30 @@ def refuse_slip(labels: Labels, peaks: Sequence[FoundPeak], carbons: Sequence[in
                 f"the peak at {minutes(peak)} has no label while C{carbons[-1 if early else 0]} "
                 "has no peak, as if every label had slipped: check the anchor and the carbons"
             )
+
+
+def refuse_miscount(
+    labelling: Labelling, peaks: Sequence[FoundPeak], carbons: Sequence[int], end_s: float
+) -> None:
+    """Someone who counts from the first peak in sight is one short if the solvent hides another.
+
+    The labels then start with the list but stop before its end, for no reason that the run shows.
+    """
+    labels = dict(sorted({**labelling.doubtful, **labelling.labels}.items()))
+    if carbons[0] not in labels or carbons[-1] in labels:
+        return
+    first, second, *_ = labels.values()
+    earliest_s = first.time_s - (second.time_s - first.time_s)
+    usual_area = np.median([peak.area for peak in labels.values()])
+    could_hide = any(
+        peak.area > 3 * usual_area and earliest_s < peak.time_s < first.time_s for peak in peaks
+    )
+    if could_hide and not (_has_faded(labels) or _is_cut_short(labels, end_s)):
+        raise SimdisError(
+            f"C{carbons[-1]} has no peak while the solvent could hide C{carbons[0]}, as if every "
+            "label had slipped: check the anchor, and if it is right list only the carbons that "
+            "the mixture holds"
+        )
 
 
 def unmoved(previous: Calibration, labels: Labels) -> list[int]:

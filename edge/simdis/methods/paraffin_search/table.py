@@ -9,6 +9,7 @@ from simdis.chromatogram import Chromatogram
 from simdis.errors import SimdisError
 from simdis.methods.catalog import METHODS
 from simdis.methods.checks.calibration import check_calibration
+from simdis.methods.job import has_like_unit
 from simdis.methods.paraffin_search import checks, plausibility
 from simdis.methods.paraffin_search.labelling import (
     Labelling,
@@ -22,6 +23,7 @@ from simdis.methods.paraffin_search.peaks import FoundPeak, find_peaks
 from simdis.methods.settings import Settings
 
 FEWEST_PARAFFINS = 3
+OFTEN_ADDED = (13, 19)
 
 
 def calibrate(
@@ -37,9 +39,36 @@ def calibrate(
     the `blank` also has, such as the solvent's, are never taken for paraffins.
     """
     settings = settings or Settings()
+    try:
+        return _calibrate(run, settings, previous, blank)
+    except SimdisError:
+        if not settings.carbons and (table := _with_every_light(run, settings, previous, blank)):
+            return table
+        raise
+
+
+def _with_every_light(
+    run: Chromatogram, settings: Settings, previous: Calibration | None, blank: Chromatogram | None
+) -> Calibration | None:
+    """The usual mixture is also sold with C13 and C19. That list must fit every peak."""
+    carbons = tuple(sorted({*_listed(settings), *OFTEN_ADDED}))
+    try:
+        table = _calibrate(run, replace(settings, carbons=carbons), previous, blank)
+    except SimdisError:
+        return None
+    labelled = {peak.carbon for peak in table.peaks}
+    has_strays = any(one.name == "unlabelled_peaks" and one.value for one in table.checks)
+    if has_strays or not labelled.issuperset(carbons[carbons.index(13) : carbons.index(20) + 2]):
+        return None
+    return replace(table, notes=(*table.notes, "It holds C13 and C19 besides the usual mixture."))
+
+
+def _calibrate(
+    run: Chromatogram, settings: Settings, previous: Calibration | None, blank: Chromatogram | None
+) -> Calibration:
     carbons = _listed(settings)
     found = find_peaks(run)
-    peaks = _not_in(blank, found) if blank is not None else found
+    peaks = _not_in(blank, found) if blank is not None and has_like_unit(run, blank) else found
     with _refusing(run):
         if len(peaks) < FEWEST_PARAFFINS or len(carbons) < FEWEST_PARAFFINS:
             raise SimdisError(_too_few(len(found), len(peaks), len(carbons)))
@@ -99,6 +128,8 @@ def _search(
                 f"off by one: give one known time as an anchor (is C{carbon} at {minutes(peak)}?)"
             )
         plausibility.refuse_slip(labels, peaks, carbons)
+        if set(known) == set(anchors):
+            plausibility.refuse_miscount(labelling, peaks, carbons, run.last_time_s)
         return Labelling(labels, doubtful)
 
     if previous:
