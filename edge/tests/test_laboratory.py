@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from edge.tests.bench import Bench, check
@@ -242,3 +243,84 @@ def test_a_control_chart_is_in_order_of_injection_and_in_one_unit(bench, store):
     assert {violation.index for violation in found.chart.violations} == {6}
     with pytest.raises(SimdisError, match="at least two"):
         laboratory.qc_chart(store, "diesel", "sulfur")
+
+
+def test_a_blank_rejected_for_want_of_a_solvent_end_is_heard_again(bench, store):
+    older, _ = bench.set_up()
+    trace = bench.trace("blank")
+    solvent = 50 * np.exp(-0.5 * ((trace.times_s - 3) / 0.2) ** 2)
+    trace.signal[:] = np.minimum(trace.signal + solvent, 1.2)
+    first, last = np.flatnonzero(trace.signal == 1.2)[[0, -1]].tolist()
+    clipped = replace(trace, defects=(Defect("clipped", "It was clipped.", first, last),))
+    blank = store.traces.add(clipped, Declaration(role="blank"))
+    sample = bench.inject("sample")
+    assert kept(bench, sample).blank_id == older
+    stored = kept(bench, sample, solvent_end_s=4.5)
+    assert (stored.blank_id, check(stored.result, "defects").status) == (blank, "warn")
+    assert kept(bench, sample).result.verdict == "fail"
+    laboratory.reject_run(store, blank, "No.")
+    assert kept(bench, sample, solvent_end_s=4.5).blank_id == older
+
+
+def test_a_mixture_refused_under_a_wrong_list_is_heard_again(bench, store):
+    _, mixture = bench.set_up()
+    sample = bench.inject("sample")
+    with pytest.raises(SimdisError, match="gives no calibration"):
+        kept(bench, sample, carbons=tuple(range(10, 60)))
+    assert store.calibrations.get(kept(bench, sample).calibration_id).run_id == mixture
+
+
+def test_a_rejection_is_not_undone_by_settings_that_skip_the_check(bench, store):
+    bench.inject("blank")
+    masses_g = {**dict.fromkeys(range(5, 45), 1), 16: 1.3}
+    laboratory.judge_run(store, bench.inject("calibration"), Settings(masses_g=masses_g))
+    with pytest.raises(SimdisError, match="response factor of C16"):
+        analyze_run(store, bench.inject("sample"), Settings())
+
+
+def test_a_real_sample_never_rests_on_emulated_runs(bench, store):
+    def real(role, material):
+        trace = replace(bench.trace(material), emulated=False)
+        return store.traces.add(trace, Declaration(role=role))
+
+    blank, mixture = real("blank", "blank"), real("calibration", "paraffins")
+    emulated_blank, emulated_mixture = bench.set_up()
+    table = laboratory.table_of(store, emulated_mixture, bench.settings)
+    sample = real("sample", "rgo2")
+    stored = kept(bench, sample)
+    assert (stored.blank_id, store.calibrations.get(stored.calibration_id).run_id) == (
+        blank,
+        mixture,
+    )
+    assert stored.result.verdict != "fail"
+    for chosen in (Choices(blank=emulated_blank), Choices(calibration=table.id)):
+        found = check(analyze_run(store, sample, chosen=chosen).result, "accepted_inputs")
+        assert (found.status, "is emulated" in found.message) == ("fail", True)
+
+
+def test_a_mixture_that_ran_for_another_time_than_the_sample_warns(bench, store):
+    bench.set_up()
+    assert check(kept(bench, bench.inject("sample")).result, "time_span").status == "pass"
+    trace = bench.trace("paraffins")
+    [channel] = trace.channels
+    longer = np.r_[
+        channel.signal, channel.signal[: -len(trace) // 10 : -1].clip(max=trace.signal[-1])
+    ]
+    store.traces.add(
+        replace(trace, channels=(replace(channel, signal=longer),)), Declaration(role="calibration")
+    )
+    found = check(kept(bench, bench.inject("sample")).result, "time_span")
+    assert (found.status, "oven program" in found.message) == ("warn", True)
+
+
+def test_an_undated_mixture_may_be_named_until_it_is_rejected(bench, store):
+    bench.inject("blank")
+    undated = replace(bench.trace("paraffins"), injected_at=None)
+    mixture = store.traces.add(undated, Declaration(role="calibration"))
+    chosen = Choices(calibration=laboratory.table_of(store, mixture, bench.settings).id)
+    sample = bench.inject("sample")
+    assert analyze_run(store, sample, chosen=chosen).result.verdict != "fail"
+    laboratory.reject_run(store, mixture, "No.")
+    assert (
+        check(analyze_run(store, sample, chosen=chosen).result, "accepted_inputs").status == "fail"
+    )

@@ -1,6 +1,7 @@
 """Accepting the runs that samples rest on, and finding the ones in force at an injection.
 
-A run that nobody has judged is judged when a sample first needs it.
+A run that nobody has judged is judged when a sample first needs it. Since a rejection may be the
+settings' fault, such as a missing solvent end, the latest run is heard again with each sample's.
 """
 
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from simdis.calibration import Calibration
 from simdis.errors import SimdisError
 from simdis.laboratory.choices import run_in_role
 from simdis.methods import Settings, paraffin_search
+from simdis.methods.catalog import OWN
 from simdis.result import Check, verdict_of
 from simdis.store import Run, Store, StoredCalibration, StoreError
 
@@ -22,15 +24,14 @@ def judge_run(store: Store, run_id: int, settings: Settings) -> Run:
     run = run_in_role(store, run_id, *_JUDGED_ROLES)
     if not run.finished:
         raise SimdisError(f"Run {run.id} has not ended yet.")
-    if run.defects:
-        checks = tuple(Check("defects", "fail", defect.message) for defect in run.defects)
-    elif run.declared.role == "standard":
-        # Its refusals are about missing settings or inputs, and say nothing against the run.
-        checks = _check_standard(store, run, settings)
-    else:
-        checks = _check_or_refuse(store, run, settings)
+    checks = _checks(store, run, settings)
     store.runs.judge(run.id, verdict_of(checks) != "fail", checks)
     return store.runs.get(run.id)
+
+
+def is_broken(run: Run) -> bool:
+    """Whether a defect rules the run out. What a clip means depends on where it lies."""
+    return any(defect.kind != "clipped" for defect in run.defects)
 
 
 def reject_run(store: Store, run_id: int, reason: str) -> None:
@@ -101,10 +102,30 @@ def previous_calibration(store: Store, run: Run) -> Calibration | None:
 
 def accepted_before(store: Store, run: Run, role: str, settings: Settings) -> Iterator[Run]:
     """The accepted runs of a role that were injected before this one, latest first."""
-    for earlier in store.runs.before(run, role):
-        judged = judge_run(store, earlier.id, settings) if earlier.accepted is None else earlier
-        if judged.accepted:
-            yield judged
+    for passed_over, earlier in enumerate(store.runs.before(run, role)):
+        if earlier.accepted is None:
+            earlier = judge_run(store, earlier.id, settings)
+        elif not earlier.accepted and not passed_over:
+            earlier = _reconsidered(store, earlier, settings)
+        if earlier.accepted:
+            yield earlier
+
+
+def _reconsidered(store: Store, run: Run, settings: Settings) -> Run:
+    """Accept a rejected run if it passes now, but never because a failed check is now not made."""
+    failed = {check.name for check in run.checks if check.status == "fail"}
+    has_table = run.declared.role == "calibration" and store.calibrations.find(run_id=run.id)
+    if not failed or BY_HAND in failed or has_table:
+        return run
+    try:
+        checks = _checks(store, run, settings)
+    except StoreError:
+        raise
+    except SimdisError:
+        return run
+    if all(one.status != "fail" and (one.made or one.name not in failed) for one in checks):
+        store.runs.judge(run.id, True, checks)
+    return store.runs.get(run.id)
 
 
 def run_in_force(store: Store, run: Run, role: str, settings: Settings) -> Run:
@@ -126,7 +147,9 @@ def _table_before(store: Store, run: Run) -> StoredCalibration | None:
     declared = run.declared
     if run.injected_at is None:
         return None
-    return store.calibrations.before(run.injected_at, declared.instrument, declared.method)
+    return store.calibrations.before(
+        run.injected_at, declared.instrument, declared.method, emulated=run.emulated
+    )
 
 
 def _none_in_force(store: Store, run: Run, role: str) -> SimdisError:
@@ -140,6 +163,15 @@ def _none_in_force(store: Store, run: Run, role: str) -> SimdisError:
         cause = next((c.message for c in latest.checks if c.status == "fail"), "it was withdrawn.")
         return SimdisError(f"{sentence}, since run {latest.id} was rejected: {cause}")
     return SimdisError(f"{sentence}: record one, or name one with --{role}.")
+
+
+def _checks(store: Store, run: Run, settings: Settings) -> tuple[Check, ...]:
+    if is_broken(run):
+        return tuple(Check("defects", "fail", one.message, clause=OWN) for one in run.defects)
+    if run.declared.role == "standard":
+        # Its refusals are about missing settings or inputs, and say nothing against the run.
+        return _check_standard(store, run, settings)
+    return _check_or_refuse(store, run, settings)
 
 
 def _check_or_refuse(store: Store, run: Run, settings: Settings) -> tuple[Check, ...]:

@@ -11,6 +11,7 @@ from simdis.laboratory.acceptance import BY_HAND, calibration_in_force, run_in_f
 from simdis.laboratory.choices import Choices, require_instrument, run_in_role
 from simdis.laboratory.history import gather_history
 from simdis.methods import METHODS, Amounts, Settings
+from simdis.methods.catalog import OWN
 from simdis.result import Check, Result
 from simdis.store import Run, Store, StoredCalibration, StoredResult
 
@@ -167,14 +168,22 @@ def _stated(amounts: dict[str, Any]) -> dict[str, Any]:
 def _rejections(
     store: Store, sample: Run, calibration: StoredCalibration, runs: tuple[Run | None, ...]
 ) -> list[Check]:
-    """A rejected input may be named, and an older calibration stays in force when a newer one
-    shows that retention has drifted; but neither result is reported as good."""
+    """A rejected or emulated input may be named, and an older calibration stays in force when a
+    newer one shows that retention has drifted; but no such result is reported as good."""
     rejected = [
         f"the {run.declared.role}, run {run.id}, was rejected"
         for run in runs
         if run and run.accepted is False
     ]
-    if calibration.run_id and not calibration.accepted:
+    mixture = store.runs.get(calibration.run_id) if calibration.run_id else None
+    rejected += [
+        f"the {run.declared.role}, run {run.id}, is emulated while the sample is not"
+        for run in (*runs, mixture)
+        if run and run.emulated and not sample.emulated
+    ]
+    # A table with no injection time cannot be put in force, so its run speaks for it.
+    is_undated = calibration.calibration.injected_at is None
+    if mixture and not (mixture.accepted if is_undated else calibration.accepted):
         rejected.append(f"calibration c{calibration.id} is not accepted")
     latest = next(store.runs.before(sample, "calibration"), None)
     if latest and _shows_drift(latest) and latest.id != calibration.run_id:
@@ -185,7 +194,7 @@ def _rejections(
     if not rejected:
         return []
     message = f"The result rests on doubtful inputs: {'; '.join(rejected)}. Look at their checks."
-    return [Check("accepted_inputs", "fail", message, len(rejected), "none rejected")]
+    return [Check("accepted_inputs", "fail", message, len(rejected), "none rejected", OWN)]
 
 
 def _shows_drift(run: Run) -> bool:

@@ -41,7 +41,8 @@ def run_in_role(store: Store, run_id: int, *roles: str, beside: Run | None = Non
     if run.declared.role not in roles:
         raise SimdisError(
             f"Run {run.id} was declared a {run.declared.role} run, so it cannot serve as the "
-            f"{roles[0]}: check the ids, or correct its role with `simdis runs declare`."
+            f"{' or '.join(roles)}: check the ids, or correct its role with "
+            "`simdis runs declare`."
         )
     if beside:
         require_instrument(f"Run {run.id}", run.declared.instrument, beside)

@@ -6,7 +6,7 @@ from typing import Any
 
 from simdis.calibration import Calibration
 from simdis.errors import SimdisError
-from simdis.laboratory.acceptance import accepted_before
+from simdis.laboratory.acceptance import accepted_before, is_broken
 from simdis.laboratory.choices import Choices, run_in_role
 from simdis.methods import METHODS, History, Settings
 from simdis.result import Result
@@ -27,7 +27,8 @@ def gather_history(
 ) -> History:
     """`chosen` names the blank and standard that are in use."""
     known: dict[str, Any] = {
-        "previous_calibration": _previous_calibration(store, calibration),
+        "previous_calibration": _previous_calibration(store, run, calibration),
+        "calibration_run_s": _duration_s(store, calibration.run_id),
         "duplicate": _duplicate(store, run, chosen.duplicate),
         **_last_reference(store, run),
     }
@@ -39,10 +40,19 @@ def gather_history(
     return History(**known)
 
 
-def _previous_calibration(store: Store, stored: StoredCalibration) -> Calibration | None:
+def _previous_calibration(store: Store, run: Run, stored: StoredCalibration) -> Calibration | None:
     moment = stored.calibration.injected_at
-    previous = moment and store.calibrations.before(moment, stored.instrument, stored.method)
+    previous = moment and store.calibrations.before(
+        moment, stored.instrument, stored.method, emulated=run.emulated
+    )
     return previous.calibration if previous else None
+
+
+def _duration_s(store: Store, run_id: int | None) -> float | None:
+    run = store.runs.get(run_id) if run_id else None
+    if run is None or run.first_time_s is None or run.width_s is None:
+        return None
+    return run.first_time_s + run.width_s * (run.slice_count - 1)
 
 
 def _duplicate(store: Store, run: Run, other_id: int | None) -> Result | None:
@@ -99,7 +109,7 @@ def _for_sulfur(
         run_in_role(store, chosen.sulfur_mixture, "sulfur-mixture", beside=run)
         if chosen.sulfur_mixture
         else next(
-            (one for one in store.runs.before(run, "sulfur-mixture") if not one.defects), None
+            (one for one in store.runs.before(run, "sulfur-mixture") if not is_broken(one)), None
         )
     )
     if mixture:

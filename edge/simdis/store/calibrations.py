@@ -86,13 +86,19 @@ class Calibrations:
         }
         return self._select(conditions, "id DESC", limit)
 
-    def before(self, moment: datetime, instrument: str, method: str) -> StoredCalibration | None:
-        """The accepted calibration that was injected last before a moment."""
+    def before(
+        self, moment: datetime, instrument: str, method: str, *, emulated: bool | None = None
+    ) -> StoredCalibration | None:
+        """The accepted calibration that was injected last before a moment.
+
+        `emulated` leaves out the tables of the other kind of run. One from a file is of neither.
+        """
         conditions: dict[str, object] = {
             "instrument = ?": instrument,
             "method = ?": method,
             "injected_unix_s < ?": unix_s(moment),
             "accepted = ?": True,
+            "NOT EXISTS (SELECT 1 FROM runs WHERE id = run_id AND emulated != ?)": emulated,
         }
         return next(iter(self._select(conditions, "injected_unix_s DESC, id DESC", 1)), None)
 

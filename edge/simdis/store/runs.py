@@ -141,7 +141,10 @@ class Runs:
         return [_run(row) for row in self._database.query(sql)]
 
     def before(self, run: Run, role: str) -> Iterator[Run]:
-        """Finished runs injected before this one, on its instrument and method, latest first."""
+        """Finished runs injected before this one, on its instrument and method, latest first.
+
+        Emulated and real runs are never in one sequence.
+        """
         clause, values = where(_same_sequence(run, role))
         sql = f"""{_SELECT} {clause} AND +state IN ('complete', 'incomplete')
             AND (injected_unix_s, id) < (?, ?) ORDER BY injected_unix_s DESC, id DESC LIMIT 1"""
@@ -189,6 +192,7 @@ def _same_sequence(run: Run, role: str) -> dict[str, object]:
         "role = ?": role,
         "instrument = ?": run.declared.instrument,
         "method = ?": run.declared.method,
+        "emulated = ?": run.emulated,
         "injected_unix_s < ?": unix_s(run.injected_at),
     }
 
