@@ -109,7 +109,12 @@ class EmulatedPico:
 
     def reset(self) -> None:
         """As by the RUN pin. The files stay."""
-        self._call(self._device.hard_reset)
+
+        def pull_run_low() -> None:
+            self._device.mcu.watchdog.write_uint32(0, 0)  # as on silicon; rp2040py leaves it on
+            self._device.hard_reset()
+
+        self._call(pull_run_low)
 
     def _wire_serial(self) -> None:
         device, clock = self._device, self._device.simulator.clock
