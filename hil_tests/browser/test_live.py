@@ -18,6 +18,7 @@ from simdis_tools.emulator import QUICK_SETTINGS, EmulatedBoard, Fault
 from simdis_tools.emulator.chromatograph import preset
 
 TEMPERATURE = re.compile(r"^\d+\.\d °C$")
+BENCH = {"name": "bench", "analysis": {"method": "D7807"}}
 
 
 @contextmanager
@@ -84,7 +85,7 @@ def bench(page, tmp_path):
     settings = {**QUICK_SETTINGS, "channels": [{}, {}], "flame_out_v": 0.0025}
     with (
         EmulatedBoard(lambda _: injection, settings=settings, speed=1) as board,
-        Analyzer(Program.of({"name": "bench", "port": board.port}), tmp_path) as analyzer,
+        Analyzer(Program.of({**BENCH, "port": board.port}), tmp_path) as analyzer,
         Console(tmp_path, WebSettings(listen="127.0.0.1:0"), analyzer) as console,
     ):
         analyzer.start()
@@ -95,7 +96,6 @@ def bench(page, tmp_path):
 
 def test_a_bench_run_is_armed_and_watched_on_both_channels(page, bench, tmp_path):
     page.get_by_label("Name").fill("Tank 7")
-    page.get_by_label("Method").select_option("D7807")
     page.get_by_label("Sample density").fill("0.8412")
     page.get_by_label("Run time").fill("10")
     button(page, "Arm the board").click()

@@ -65,6 +65,8 @@ def test_pages_on_a_large_store(page, folder, ids, copies, repeats):
         "trends of 2,000 results": ("trends?limit=2000", ".u-over"),
         "the live page": ("live", ".figures"),
     }
+    if repeats == 1:  # other tests draw the rest
+        pages = dict(list(pages.items())[:2])
     with plant.served(folder) as api:
         for title, (path, drawn) in pages.items():
             times_s = []

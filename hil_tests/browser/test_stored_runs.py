@@ -230,8 +230,8 @@ def test_trends_show_the_chosen_points_and_lead_to_a_run(page, visit, ids):
     expect(page.get_by_text("Hollow marks are emulated")).to_have_count(2)
     expect(page.get_by_text("The limits are provisional")).to_be_visible()
     page.get_by_role("checkbox", name="IBP").check()
-    expect(page.get_by_role("group", name="IBP, °C against Injected")).to_be_visible()
-    page.locator(".u-over").first.click(position={"x": 3, "y": 50})
+    chart = page.get_by_role("group", name="IBP, °C against Injected")
+    chart.locator(".u-over").click(position={"x": 3, "y": 50})
     expect(page.get_by_role("heading", name=plant.MARKUP)).to_be_visible()
 
 

@@ -20,11 +20,11 @@ LONG_SLICES, SPIKE_SLICE, SPIKE_V = 360_000, 123_457, 0.9
 
 
 @contextmanager
-def served(folder, methods=(), **settings):
+def served(folder, methods=(), analyzer=None, **settings):
     """A client of a console on a free port of loopback."""
     web = WebSettings(**{"listen": "127.0.0.1:0", **settings})
     with (
-        Console(folder, web, methods=methods) as console,
+        Console(folder, web, analyzer, methods=methods) as console,
         httpx.Client(base_url=console.url, timeout=120, trust_env=False) as client,
     ):
         yield client
@@ -69,13 +69,13 @@ def fill(folder, samples=4, references=3):
         return ids
 
 
-def add_refused(folder, cause="The blank is too old."):
+def add_refused(folder, cause="The blank is too old.", outcome="refused"):
     """The diesel stream's latest sample, to which the analyzer gave no result."""
     with Store(folder) as store:
         trace = Bench(store).trace("diesel", hours=30)
         run = store.runs.get(store.traces.add(trace, Declaration("late", stream="diesel")))
         store.cycles.begin(run, {}, Moment("boot", 0, 0), manual=False)
-        store.cycles.end(run.id, "refused", cause)
+        store.cycles.end(run.id, outcome, cause)
         return run.id
 
 

@@ -9,6 +9,8 @@ from edge.tests.bench import Bench
 from edge.tests.web import plant
 from edge.tests.web.answers import ok, result_of
 from simdis import laboratory
+from simdis.service.analyzer import Analyzer
+from simdis.service.program import Program
 from simdis.store import Declaration, Store
 
 
@@ -75,6 +77,14 @@ def test_a_refused_sample_keeps_its_place_in_the_trend(api, folder):
     assert last["refusal"] == "There is no blank: name one."
     assert ([value is None for value in series["values"]], series["max"]) == ([False, True], 380)
     assert ok(api.get("/api/trend?stream=diesel&limit=1"))["series"] == []
+
+
+def test_the_run_before_does_not_stand_in_for_an_aborted_one(folder, tmp_path):
+    run_id = plant.add_refused(folder, "The run was aborted.", "aborted")
+    program = Program.of({"name": "bench", "port": str(tmp_path / "no-board")})
+    with Analyzer(program, folder) as analyzer, plant.served(folder, analyzer=analyzer) as api:
+        latest = ok(api.get("/api/status"))["latest"]
+    assert (latest["id"], latest["refusal"]) == (run_id, "The run was aborted.")
 
 
 def test_a_control_chart_says_when_the_latest_run_has_no_result(api, folder):

@@ -61,6 +61,13 @@ class Site:
     workers: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(2))
     urgent_workers: anyio.CapacityLimiter = field(default_factory=lambda: anyio.CapacityLimiter(4))
 
+    @property
+    def default_method(self) -> str:
+        if self.analyzer:
+            program = self.analyzer.program
+            return next(iter(program.methods), program.shared.method)
+        return next(iter(self.methods), Settings()).method
+
     def settings_for(self, run: Run) -> Settings:
         """The laboratory's settings for a run that has no result to take them from."""
         if self.analyzer:

@@ -1,7 +1,9 @@
 """The analyzer now: its status, its log and its commands."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
+from itertools import islice
 from typing import Any
 
 from pydantic import Field, RootModel
@@ -16,7 +18,7 @@ from simdis.store.cycles import Outcome
 from simdis.version import VERSION
 
 _RECENT = 5
-_ENDED: tuple[Outcome, ...] = ("result", "refused", "accepted", "rejected")
+_ENDED: tuple[Outcome, ...] = ("result", "refused", "accepted", "rejected", "aborted")
 
 
 class _Log(Input):
@@ -27,6 +29,7 @@ def about(call: Call) -> Json:
     return {
         "version": VERSION,
         "methods": {name: method.calculation for name, method in METHODS.items()},
+        "default_method": call.site.default_method,
         "roles": ROLES,
         "reference_oils": list(REFERENCE_OILS),
         "upload_limit_mb": call.site.settings.upload_limit_mb,
@@ -64,30 +67,33 @@ def command(call: Call) -> Json:
 
 def _recent(store: Store, state: Status | None) -> list[Run]:
     """The analyzer's own stay among them, however many files have been uploaded since."""
-    runs = {run.id: run for run in store.runs.find(limit=_RECENT)}
-    for run_id in (state.run.id if state.run else None, state.latest_run_id) if state else ():
-        if run_id and run_id not in runs:
-            with suppress(NotFoundError):  # it was withdrawn before it started
-                runs[run_id] = store.runs.get(run_id)
-    return list(runs.values())
+    own = (state.run.id if state.run else None, state.latest_run_id) if state else ()
+    runs = (*store.runs.find(limit=_RECENT), *_existing(store, own))
+    return list({run.id: run for run in runs}.values())
+
+
+def _existing(store: Store, ids: Iterable[int | None]) -> Iterator[Run]:
+    """A run that was withdrawn before it started is no longer in the store."""
+    for run_id in filter(None, ids):
+        with suppress(NotFoundError):
+            yield store.runs.get(run_id)
 
 
 def _latest_analyzed(store: Store, own_only: bool) -> Run | None:
-    """The last run to have ended that should have a result, even if it was refused one.
+    """The last run to have ended that should have a result, even if refused or aborted.
 
     Otherwise an older, good result would stand in for it. An analyzer's own runs leave out
     those that were uploaded.
     """
-    ids = [
-        run_id
-        for role in ANALYZED_ROLES
-        for run_id in (
-            [cycle.run_id for cycle in store.cycles.find(role=role, outcomes=_ENDED, limit=1)]
-            if own_only
-            else [run.id for run in store.runs.find(role=role, limit=2) if run.finished]
-        )
-    ]
-    return store.runs.get(max(ids)) if ids else None
+
+    def ended(role: str) -> Iterator[Run]:
+        if not own_only:
+            return (run for run in store.runs.find(role=role, limit=2) if run.finished)
+        cycles = store.cycles.find(role=role, outcomes=_ENDED, limit=_RECENT)
+        return _existing(store, (cycle.run_id for cycle in cycles))
+
+    latest = (run for role in ANALYZED_ROLES for run in islice(ended(role), 1))
+    return max(latest, key=lambda run: run.id, default=None)
 
 
 def _age_s(run: Run, now: datetime) -> float | None:

@@ -130,7 +130,7 @@ function acceptance(stored, reload) {
     await reload();
   };
   const effect =
-    "Not in use. Once accepted, it serves the samples injected after it. Results already made stay as they are.";
+    "Not in use. Once accepted, it serves the samples injected after it. Results made with a table that it replaces become out of date.";
   return card(
     "Acceptance",
     h("p", effect),

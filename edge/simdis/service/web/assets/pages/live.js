@@ -82,6 +82,7 @@ function resultCard() {
         h("h2", "Latest result"),
         empty("No result yet", "It appears here when a sample has been analyzed."),
       ];
+    const defects = run.defects.filter((one) => one.message !== run.refusal);
     const none = notice(run.refusal ? "fail" : "warn", `This run has no result. ${run.refusal}`);
     return [
       h(
@@ -99,7 +100,7 @@ function resultCard() {
         notice("warn", `This is revision ${run.result.revision}, which the plant was not sent.`),
       run.result
         ? headline(run.result, { doubtful: doubt?.quality === "bad", doubts: run.result.doubts })
-        : [none, run.defects.map((one) => notice("fail", one.message))],
+        : [none, defects.map((one) => notice("fail", one.message))],
     ];
   });
   element.append(content);

@@ -31,7 +31,9 @@ export function declarationFields(about, declared = {}, namePlaceholder = "") {
     about.roles.map((one) => [one, words(one)]),
     { value: declared.role },
   );
-  const method = choice("Method", "method", Object.keys(about.methods), { value: declared.method });
+  const method = choice("Method", "method", Object.keys(about.methods), {
+    value: declared.method ?? about.default_method,
+  });
   const amounts = h("span.group");
   const known = declared.amounts ?? {};
   const ask = () => {
