@@ -10,7 +10,7 @@ from simdis.methods import METHODS, Settings
 from simdis.methods.paraffin_search import calibrate
 from simdis_tools.emulator.chromatograph import MATERIAL_NAMES, sequence
 
-FIRST_SEED = 100_000  # the search's costs were chosen on seeds below 10,000
+FIRST_SEED = 100_000  # the search's costs were chosen on other seeds
 SOLD = {
     "usual": METHODS["D2887"].carbons,
     "with C13": (*range(5, 19), *range(20, 45, 4)),
@@ -52,6 +52,6 @@ def test_an_oil_or_a_blank_is_refused_even_with_a_true_anchor(name):
             calibrate(run, settings)
 
 
-@pytest.mark.parametrize("seed", [200_416, 201_084, 201_420, 201_505])
+@pytest.mark.parametrize("seed", [200_416, 201_084, 201_420, 201_505, 301_182])
 def test_an_impurity_or_the_solvent_in_the_lightest_paraffins_place_gets_no_label(seed):
     assert judge(trial(seed)) == ("right", [])

@@ -20,7 +20,7 @@ NO_SOLVENT = 0.05
 UNLISTED = 0.1  # the chance that the mixture starts one carbon before its list does
 SKIMMED = 0.08  # beyond this, the solvent has spoilt a peak's area and shape
 HOPELESS_COST = 14.0
-SLIGHT = 0.2  # of the paraffins' area: below this, an impurity is as likely as evaporation
+SLIGHT = 0.2  # of the paraffins' size: below this, only a hint makes a peak one of them
 
 
 class LightEnd:
@@ -42,6 +42,7 @@ class LightEnd:
         self._carbons = [listed for listed in carbons if listed < carbon][-MOST_CARBONS:]
         self._start = OvenStart.fitting({c: peak.time_s for c, peak in firm.items()})
         self._area = float(np.median([peak.area for peak in firm.values()]))
+        self._height = float(np.median([peak.height for peak in firm.values()]))
         self._masses = {c: g / masses[carbon] for c, g in masses.items() if carbon in masses}
         self._lean = next(filter(None, map(_lean, firm.values())), None)
         self._hints = hints
@@ -66,9 +67,11 @@ class LightEnd:
         return {pair: chance for pair, chance in chances.items() if pair[0] in self._carbons}
 
     def is_slight(self, carbon: int, peak: FoundPeak) -> bool:
-        """An evaporated paraffin and an impurity in its place look alike, unless a hint tells."""
-        size = peak.area / self._area / self._masses.get(carbon, 1)
-        return size < SLIGHT and peak.skim <= SKIMMED and self._hints.get((carbon, peak), 0) >= -1
+        """What evaporation or the solvent leaves of a paraffin is like an impurity in its place."""
+        # Skimming takes most of a peak's area, and far less of its height.
+        size = peak.height / self._height if peak.skim > SKIMMED else peak.area / self._area
+        size /= self._masses.get(carbon, 1)
+        return size < SLIGHT and self._hints.get((carbon, peak), 0) >= -1
 
     def _readings(
         self, start: OvenStart, later: FoundPeak, carbons: Sequence[int]
