@@ -75,11 +75,21 @@ def test_a_batch_is_reprocessed_and_earlier_revisions_stay(bench, simdis, docume
     document("analyze", samples[0], "--cuts", "250")
     done = document("reprocess", "--all", "--unit", "F", "--reason", "For the customer")
     assert done == {"reprocessed": 3, "pass": 0, "warn": 3, "fail": 0, "refused": []}
-    new, old = (document("results", "show", samples[0], "--revision", n) for n in (2, 1))
+    new = document("results", "show", samples[0])
+    old = document("results", "show", samples[0], "--revision", 1, status=1)
+    assert old["checks"][-1]["message"] == "Revision 2 has replaced this one."
     assert (new["unit"], new["reason"], old["unit"]) == ("F", "For the customer", "C")
     assert new["cuts"][0]["percent"] == pytest.approx(old["cuts"][0]["percent"])
     simdis("results", "list", "--lims", tmp_path / "lims.csv")
     assert len((tmp_path / "lims.csv").read_text().splitlines()) == 4
+
+
+def test_a_result_whose_blank_is_rejected_later_is_not_exported_as_good(bench, simdis, document):
+    document("analyze", bench.inject("sample"))
+    simdis("runs", "reject", 1, "--reason", "The syringe was dirty.")
+    [listed] = document("results", "list")["results"]
+    assert (listed["verdict"], listed["checks"][-1]["name"]) == ("fail", "out_of_date")
+    assert document("results", "show", 3, status=1) == listed
 
 
 def test_a_wrong_declaration_is_corrected(bench, simdis, document):

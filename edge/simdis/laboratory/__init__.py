@@ -11,11 +11,13 @@ from simdis.laboratory.acceptance import (
 from simdis.laboratory.analysis import Analysis, analyze_run, inputs_of, keep, settings_for
 from simdis.laboratory.charts import QcChart, qc_chart
 from simdis.laboratory.choices import Choices
+from simdis.laboratory.doubts import Doubts
 from simdis.laboratory.reprocessing import Reprocessed, analyzable, reprocess, revise
 
 __all__ = [
     "Analysis",
     "Choices",
+    "Doubts",
     "QcChart",
     "Reprocessed",
     "accept_calibration",

@@ -7,6 +7,7 @@ import typer
 
 from simdis import formats
 from simdis.errors import SimdisError
+from simdis.laboratory import Doubts
 from simdis.report.document import moment_text
 from simdis.report.tables import Table, point_text
 from simdis.store import Store, StoredResult
@@ -15,6 +16,8 @@ from simdis_tools.cli.filters import SinceOption, UntilOption, typed_filters
 from simdis_tools.cli.result_output import OutputOption, Shown, check_outputs, give_result
 
 results = typer.Typer(invoke_without_command=True)
+
+_HEADER = ["Run", "Rev.", "Injected", "Name", "Method", "IBP", "50 %", "FBP", "", "Verdict", ""]
 
 
 @results.callback()
@@ -44,7 +47,8 @@ def list_(
 ) -> None:
     """List each run's latest result, last stored first."""
     with Store(data, create=False) as store:
-        found = store.results.find(limit=limit + 1, **typed_filters(context))
+        latest = store.results.find(limit=limit + 1, **typed_filters(context))
+        found = list(map(Doubts(store).marked, latest))
     if len(found) > limit:
         del found[limit:]
         terminal.say(f"These are the latest {limit}; --limit gives more.")
@@ -54,20 +58,7 @@ def list_(
     if as_json:
         terminal.print_json({"results": [stored.to_dict() for stored in found]})
     elif found:
-        header = [
-            "Run",
-            "Rev.",
-            "Injected",
-            "Name",
-            "Method",
-            "IBP",
-            "50 %",
-            "FBP",
-            "",
-            "Verdict",
-            "",
-        ]
-        terminal.show_table(Table("", header, [_row(stored) for stored in found], "rrlllrrrlll"))
+        terminal.show_table(Table("", _HEADER, [_row(stored) for stored in found], "rrlllrrrlll"))
     else:
         terminal.say("No results match. `simdis analyze ID` adds one.")
 
@@ -82,7 +73,7 @@ def show(
     output: OutputOption = None,
     data: options.DataOption = None,
 ) -> None:
-    """Show a run's result as it was stored, or write its report."""
+    """Show a run's result, or write its report. One that is out of date fails a check."""
     check_outputs(report, output)
     with Store(data, create=False) as store:
         revisions = store.results.revisions(store.runs.get(run_id).id)
@@ -93,9 +84,7 @@ def show(
         stored = next((one for one in revisions if revision in (None, one.revision)), None)
         if stored is None:
             raise SimdisError(f"Run {run_id} has revisions 1 to {len(revisions)}, not {revision}.")
-        shown = Shown.from_store(store, stored)
-    if stored is not revisions[0]:
-        terminal.say(f"Revision {revisions[0].revision} has replaced this one.")
+        shown = Shown.from_store(store, Doubts(store).marked(stored))
     give_result(shown, as_json=as_json, all_checks=all_checks, report=report, output=output)
 
 

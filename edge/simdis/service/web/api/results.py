@@ -9,11 +9,11 @@ from starlette.responses import Response
 
 from simdis import formats, laboratory
 from simdis.errors import SimdisError
+from simdis.laboratory import Doubts
 from simdis.method_file import KEYS, settings_from_table
 from simdis.methods import Settings
 from simdis.report import result_report
 from simdis.report.document import result_document
-from simdis.service.web.api.doubts import Doubts
 from simdis.service.web.api.inputs import Id, Reason
 from simdis.service.web.api.views import display
 from simdis.service.web.call import Call, Input, Json, download
@@ -62,7 +62,7 @@ def save(call: Call) -> Json:
 def export(call: Call) -> Response:
     kind = call.kind("pdf", "html", "json", "csv", "lims.csv")
     stored = call.store.results.get(call.id)
-    result = Doubts(call.store).marked(stored)
+    result = Doubts(call.store).marked(stored).result
     content: str | bytes
     if kind in ("pdf", "html"):
         inputs = laboratory.inputs_of(call.store, stored)

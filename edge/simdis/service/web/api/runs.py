@@ -8,9 +8,9 @@ from starlette.responses import Response
 
 from simdis import formats, laboratory
 from simdis.errors import SimdisError
+from simdis.laboratory import Doubts
 from simdis.method_file import settings_from_table
 from simdis.result import Status
-from simdis.service.web.api.doubts import Doubts
 from simdis.service.web.api.inputs import (
     Id,
     MethodName,

@@ -6,10 +6,10 @@ from pydantic import Field
 
 from simdis import laboratory
 from simdis.errors import SimdisError
+from simdis.laboratory import Doubts
 from simdis.methods import ProductLimit, measured
 from simdis.methods.product_limit import find_quantity
 from simdis.service.quality import failures, off_spec
-from simdis.service.web.api.doubts import Doubts
 from simdis.service.web.api.inputs import MethodName, Moment
 from simdis.service.web.api.views import is_emulated, refusal
 from simdis.service.web.call import Call, Input, Json

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from simdis.laboratory import Doubts
 from simdis.report.document import Document, result_document, verdict_text
 from simdis.report.tables import Table, checks_table
 from simdis.result import Check, Result
-from simdis.service.web.api.doubts import Doubts
 from simdis.service.web.call import Json
 from simdis.service.web.wording import without_flags
 from simdis.store import Run, Store

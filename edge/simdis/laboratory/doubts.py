@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 from simdis.methods.catalog import OWN
-from simdis.result import Check, Result
+from simdis.result import Check
 from simdis.store import Run, Store, StoredResult
 
 _WITH_RESULTS = ("sample", "reference", "qc", "standard")
@@ -28,13 +28,13 @@ class Doubts:
     def about_latest(self, run: Run, stored: StoredResult) -> list[str]:
         return [*self._of_declarations(run, stored), *self._of_inputs(stored)]
 
-    def marked(self, stored: StoredResult) -> Result:
-        """With a failed check for its doubts, since a file travels without the page."""
+    def marked(self, stored: StoredResult) -> StoredResult:
+        """With a failed check for its doubts, so that they travel with it into any file."""
         result, doubts = stored.result, self.about(stored)
         if not doubts:
-            return result
+            return stored
         check = Check("out_of_date", "fail", " ".join(doubts), clause=OWN)
-        return replace(result, checks=(*result.checks, check))
+        return replace(stored, result=replace(result, checks=(*result.checks, check)))
 
     def _of_declarations(self, run: Run, stored: StoredResult) -> list[str]:
         doubts, declared, result = [], run.declared, stored.result
