@@ -1,14 +1,17 @@
 """A broker that goes away, wants TLS and a password, or brings commands."""
 
 import subprocess
+from socket import create_server
 
 import pytest
 
+from hil_tests.online.driving import running
 from hil_tests.online.mosquitto import HOST, Mosquitto, wait_for
 from hil_tests.online.plant import Plant, active
 from simdis.errors import SimdisError
 from simdis.service.broker import Broker
 from simdis.service.fleet import survey
+from simdis.service.mqtt import Publisher
 from simdis.service.settings import MqttTable
 
 PASSWORD = "correct horse"
@@ -64,6 +67,23 @@ def test_a_client_certificate(program, tmp_path):
                 connect(*refused)
         with pytest.raises(SimdisError, match="a certificate and its key"):
             connect(own[0], other[1])
+
+
+def test_live_slices_do_not_pass_for_an_answer_of_the_broker(tmp_path, monkeypatch):
+    """A broker that lets the analyzer in, and from then on only listens."""
+    reports = []
+    with Plant(tmp_path) as plant, running(plant) as analyzer, create_server((HOST, 0)) as server:
+        wait_for(analyzer.live)
+        monkeypatch.setattr(analyzer, "report_broker", reports.append)
+        table = MqttTable(broker=server.getsockname()[1])
+        with Publisher(analyzer, table, Broker(table)), server.accept()[0] as line:
+            heard = line.recv(4096)
+            line.sendall(b"\x20\x03\x00\x00\x00")  # CONNACK
+            while b"/slices" not in heard:
+                heard += line.recv(4096)
+            heartbeat = analyzer.status().heartbeat
+            wait_for(lambda: analyzer.status().heartbeat > heartbeat + 1)
+    assert "" not in reports
 
 
 def test_a_fleet_of_none_is_not_well(mosquitto, simdis):

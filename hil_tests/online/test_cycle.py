@@ -7,7 +7,6 @@ import pytest
 from hil_tests.online.driving import hold, order, run_once, running, until
 from hil_tests.online.mosquitto import wait_for
 from hil_tests.online.plant import SHORT, Plant, active, is_well, qualities
-from hil_tests.online.watchers import TOLERANCE_C, truth
 from simdis.errors import SimdisError
 from simdis.service import supervisor
 from simdis.service.analyzer import Analyzer
@@ -52,16 +51,6 @@ def test_following_the_chromatographs_own_start_and_aborting(tmp_path):
             order(analyzer, "abort")
             assert until(analyzer, lambda status: status["stage"] == "idle")["mode"] == "held"
         assert [cycle.outcome for cycle in plant.cycles()] == ["aborted", "aborted"]
-
-
-def test_following_an_autosampler_with_no_validation_gives_no_good_value(tmp_path):
-    with Plant(tmp_path, autostart=True, board={"start_out_pin": None}) as plant:
-        plant.settings["cycle"]["start"] = "follow"
-        del plant.settings["validation"]
-        with running(plant) as analyzer:
-            diesel = until(analyzer, lambda status: status["streams"][0]["count"])["streams"][0]
-    assert diesel["values"]["T50"] == pytest.approx(truth("diesel")[50], abs=TOLERANCE_C)
-    assert (diesel["quality"], "Not checked" in diesel["reason"]) == ("uncertain", True)
 
 
 def test_a_purge_starts_again_after_the_board_has_reset(plant):
@@ -136,10 +125,14 @@ def test_schedules_a_full_disk_and_retention(plant, monkeypatch):
         assert len(store.results.revisions(4)) == 1
 
 
-def test_qc_out_of_control(plant):
+def test_qc_out_of_control_and_doing_without_a_validation(plant):
     del plant.settings["validation"]
-    plant.settings["cycle"]["tolerated_warnings"] += ["reference_age", "retention_drift"]
     plant.settings["qc"] = {"valve": 4, "baseline": 2}
+    with running(plant) as analyzer:
+        diesel = until(analyzer, lambda status: status["streams"][0]["count"])["streams"][0]
+    assert (diesel["quality"], "Not checked" in diesel["reason"]) == ("uncertain", True)
+
+    plant.settings["cycle"]["tolerated_warnings"] += ["reference_age", "retention_drift"]
     with running(plant) as analyzer:
         until(analyzer, is_well)
         hold(analyzer)

@@ -1,6 +1,7 @@
 """Many served analyzers on one broker. docs/soak.md has the figures."""
 
 import json
+import math
 import statistics
 from contextlib import ExitStack
 
@@ -13,27 +14,34 @@ from hil_tests.online.watchers import TOLERANCE_C, error_c
 PATIENCE_S = 1200  # every analyzer and its emulator may share one core
 
 
+def size_of(payload):
+    return len(json.dumps(payload, separators=(",", ":")))
+
+
 def print_sizes(subscriber):
     for leaf in ("result", "status", "alarms", "slices"):
-        sizes = [len(json.dumps(one, separators=(",", ":"))) for one in subscriber.heard(leaf)]
+        sizes = [size_of(payload) for payload in subscriber.heard(leaf)]
         print(f"{leaf}: {len(sizes)}, median {statistics.median(sizes):g} B, most {max(sizes)} B")
 
 
 @pytest.mark.parametrize(
-    ("size", "results_a_phase"),
-    [(2, 1), pytest.param(20, 3, marks=[pytest.mark.campaign, pytest.mark.timeout(3600)])],
+    ("size", "speed", "each"),
+    [
+        (2, math.inf, 1),
+        pytest.param(20, 20, 3, marks=[pytest.mark.campaign, pytest.mark.timeout(3600)]),
+    ],
 )
-def test_a_fleet_loses_no_result(size, results_a_phase, tmp_path, mosquitto, subscriber, simdis):
+def test_a_fleet_loses_no_result(size, speed, each, tmp_path, mosquitto, subscriber, simdis):
     def let_each_add_results():
         for plant, before in [(plant, len(plant.result_ids())) for plant in plants]:
-            wanted = before + results_a_phase
+            wanted = before + each
             wait_for(lambda p=plant, n=wanted: len(p.result_ids()) >= n, plant.log, PATIENCE_S)
 
     names, plants = [f"unit-{number:02}" for number in range(size)], []
     with ExitStack() as running:
         for seed, name in enumerate(names):
             (tmp_path / name).mkdir()
-            plant = Plant(tmp_path / name, mosquitto, name, seed=seed, speed=400 / size)
+            plant = Plant(tmp_path / name, mosquitto, name, seed=seed, speed=speed)
             plants.append(running.enter_context(plant))
         for plant in plants:
             plant.start()
@@ -61,3 +69,20 @@ def test_a_fleet_loses_no_result(size, results_a_phase, tmp_path, mosquitto, sub
     print_sizes(subscriber)
     assert {result["analyzer"] for result in good} == set(names)
     assert max(map(error_c, good)) < TOLERANCE_C
+
+
+@pytest.mark.campaign
+@pytest.mark.parametrize(("rate_hz", "channels"), [(10, 1), (100, 2)])
+def test_the_traffic_of_a_run_in_real_time(rate_hz, channels, tmp_path, mosquitto, subscriber):
+    board = {"channels": [{}] * channels, "conversion_rate_hz": 250}
+    with Plant(tmp_path, mosquitto, board=board, speed=1) as plant:
+        plant.settings["cycle"]["rate_hz"] = rate_hz
+        plant.start()
+        subscriber.wait("slices", lambda live: live["first"] >= 30 * rate_hz)
+        plant.stop()
+    messages = subscriber.heard("slices")
+    ends = [live["first"] + len(live["volts"][0]) for live in messages]
+    assert [live["first"] for live in messages] == [0, *ends[:-1]]
+    span_s = ends[-1] / rate_hz
+    print(f"\n{rate_hz} Hz on {channels}: {len(messages) / span_s:.2f} slices messages a second,")
+    print(f"{sum(map(size_of, messages)) / span_s:.0f} B a second")

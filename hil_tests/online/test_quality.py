@@ -7,7 +7,7 @@ import pytest
 
 from hil_tests.online.driving import hold, order, run_once, running, until
 from hil_tests.online.plant import SHORT, Plant, active, is_well, qualities
-from hil_tests.online.watchers import TOLERANCE_C, error_c
+from hil_tests.online.watchers import TOLERANCE_C, error_c, truth
 from simdis import laboratory
 from simdis.service import clock, snapshot, supervisor
 from simdis.service.analyzer import Analyzer
@@ -111,7 +111,17 @@ def test_a_result_that_has_waited_is_graded_again(plant, monkeypatch):
         assert "blank_rejected" in active(run_once(analyzer, "blank"))
 
 
-def test_set_up_runs_are_made_again_for_new_settings_or_another_board(plant, tmp_path):
+@pytest.fixture
+def autosampled(tmp_path):
+    """The board has no start output, and follows the chromatograph's own starts."""
+    with Plant(tmp_path, autostart=True, board={"start_out_pin": None}) as made:
+        made.settings["cycle"]["start"] = "follow"
+        yield made
+
+
+def test_set_up_runs_are_made_again_for_new_settings_or_another_board(autosampled, tmp_path):
+    plant = autosampled
+
     def next_runs(**changes):
         with Analyzer(Program.of(plant.settings | changes)) as analyzer:
             status = analyzer.status().to_dict()
@@ -132,6 +142,7 @@ def test_set_up_runs_are_made_again_for_new_settings_or_another_board(plant, tmp
 
     before, cycle["rate_hz"] = plant.cycles()[-1].run_id, 10
     with running(plant) as analyzer:
-        until(analyzer, is_well)
+        diesel = until(analyzer, is_well)["streams"][0]
     outcomes = [one.outcome for one in plant.cycles(after_id=before)]
     assert outcomes[:5] == ["accepted"] * 3 + ["result"] * 2
+    assert diesel["values"]["T50"] == pytest.approx(truth("diesel")[50], abs=TOLERANCE_C)

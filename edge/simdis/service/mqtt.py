@@ -3,6 +3,7 @@
 import json
 import logging
 import queue
+import random
 import threading
 import time
 from contextlib import suppress
@@ -80,7 +81,8 @@ class Publisher:
                 log.exception("Publishing has broken down.")
                 self._analyzer.report_broker("Publishing has broken down: see the log.")
             pause_s = _RETRY_S[0] if time.monotonic() - began_s > _RETRY_S[1] else pause_s
-            self._closing.wait(pause_s)
+            # Scattered, or a fleet that lost its broker together would all return at once.
+            self._closing.wait(random.uniform(pause_s / 2, pause_s))
             pause_s = min(2 * pause_s, _RETRY_S[1])
 
 
@@ -98,6 +100,7 @@ class _Session:
         self._in_flight: tuple[int, int, float] | None = None  # outbox number, message id, when
         self._shown: object = None
         self._shown_s = 0.0
+        self._status_id = 0
         self._next_slice = (0, 0)  # of which run
 
     def run(self, closing: threading.Event) -> None:
@@ -151,6 +154,8 @@ class _Session:
     def _send_results(self) -> None:
         """One at a time, and out of the store only when the broker has taken it."""
         acknowledged = [self._acknowledged.get() for _ in range(self._acknowledged.qsize())]
+        # paho reports slices too, as soon as they are written; they prove nothing of the broker.
+        is_heard = self._status_id in acknowledged
         if self._in_flight:
             number, message_id, sent_s = self._in_flight
             if message_id not in acknowledged:
@@ -158,8 +163,8 @@ class _Session:
                     self._connection.fail("acknowledges nothing")
                 return
             self._store.outbox.remove(number)
-            self._in_flight = None
-        if acknowledged and not self._connection.error:
+            self._in_flight, is_heard = None, True
+        if is_heard and not self._connection.error:
             self._analyzer.report_broker("")
         if waiting := self._store.outbox.oldest():
             number, message = waiting
@@ -172,7 +177,7 @@ class _Session:
         if gist != self._shown or time.monotonic() - self._shown_s >= STATUS_EVERY_S:
             self._shown, self._shown_s = gist, time.monotonic()
             payload = status.to_dict()
-            self._publish("status", payload, expires=True)
+            self._status_id = self._publish("status", payload, expires=True).mid
             alarms = {key: payload[key] for key in ("time", "alarms")}
             self._publish("alarms", alarms, expires=True)
 
