@@ -1,10 +1,12 @@
 """The end of a cycle: judging a set-up run or calculating a sample, and keeping the outcome."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from simdis import laboratory
+from simdis.chromatogram import Defect
 from simdis.errors import SimdisError
 from simdis.laboratory import Analysis, Choices
 from simdis.methods import METHODS, Settings
@@ -19,6 +21,7 @@ from simdis.store.cycles import Outcome
 log = logging.getLogger(__name__)
 
 _ANALYZED_ROLES = ("sample", "reference", "qc")
+_DEFECT_CHECKS = ("defects", "calibration_recording")
 
 
 @dataclass(frozen=True)
@@ -50,12 +53,24 @@ def conclude(store: Store, cycle: StoredCycle, run: Run) -> Conclusion:
         log.exception("Run %d could not be calculated.", run.id)
         checks = (Check("refused", "fail", f"The calculation broke down: {error!r}."),)
     outcome: Outcome = "result" if analysis else "refused"
-    if not (failed := failures(checks)):
+    if not failures(checks):
         return Conclusion(outcome if is_sample else "accepted", analysis=analysis)
-    names = (*(check.name for check in failed), *(defect.kind for defect in run.defects))
-    # A defect is the root of whatever else failed.
-    cause = run.defects[0].message if run.defects else failed[0].message
+    cause, names = blame(run.defects, checks)
     return Conclusion(outcome if is_sample else "rejected", cause, names, analysis)
+
+
+def blame(defects: Sequence[Defect], checks: Sequence[Check]) -> tuple[str, tuple[str, ...]]:
+    """The cause of a failure, and the names of all that failed.
+
+    A defect is the root of whatever else failed, unless its own check only warns of it, as of a
+    clipped solvent peak.
+    """
+    statuses = {check.status for check in checks if check.name in _DEFECT_CHECKS}
+    if "warn" in statuses and "fail" not in statuses:
+        defects = ()
+    failed = failures(checks)
+    names = (*(check.name for check in failed), *(defect.kind for defect in defects))
+    return (defects[0].message if defects else failed[0].message), names
 
 
 def result_message(analyzer: str, run: Run, stored: StoredResult, grade: Grade) -> dict[str, Any]:

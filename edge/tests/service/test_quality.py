@@ -2,7 +2,9 @@
 
 import pytest
 
+from simdis.chromatogram import Defect
 from simdis.result import Check
+from simdis.service.conclusion import blame
 from simdis.service.quality import by_checks
 
 
@@ -42,3 +44,11 @@ def test_tolerating_a_check_does_not_let_it_stand_in_for_another():
 
 def test_a_finding_is_told_before_a_check_that_was_not_made():
     assert by_checks([unmade("skew"), made("noise", "warn")], ()).reason == "noise: It is so."
+
+
+def test_a_clipped_solvent_is_not_blamed_for_another_failure():
+    clip, scope = [Defect("clipped", "It was clipped.")], made("scope", "fail")
+    assert blame(clip, [made("defects", "warn"), scope]) == ("It is so.", ("scope",))
+    for checks in ([made("defects", "fail"), made("calibration_recording", "warn")], [scope]):
+        cause, names = blame(clip, checks)
+        assert (cause, names[-1]) == ("It was clipped.", "clipped")
