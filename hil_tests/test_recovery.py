@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import serial
 
 from hil_tests.rig import kinds, raw, until, waves
 from simdis.acquisition import Acquisition
@@ -145,6 +146,19 @@ def test_an_arm_that_never_reached_the_board_is_sent_again(make_rig, monkeypatch
     run = rig.collect()
     expected = ({"not_armed"}, 0) if converter_dies else (set(), 20)
     assert (run.declared.name, (kinds(run), run.slice_count)) == ("kept", expected)
+
+
+def test_a_write_that_a_busy_computer_holds_up_is_no_lost_cable(make_rig, monkeypatch):
+    write = serial.Serial.write
+
+    def held_up(port, data):
+        write(port, data)
+        raise serial.SerialTimeoutException("Write timeout")
+
+    rig = make_rig([waves(2)])
+    monkeypatch.setattr(serial.Serial, "write", held_up)
+    assert rig.record(rate_hz=10, duration_s=2).state == "complete"
+    assert rig.host.health.connections == 1
 
 
 def test_a_second_process_cannot_take_the_board(make_rig, simdis):

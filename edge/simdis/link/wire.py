@@ -71,6 +71,10 @@ class Wire:
     def send(self, kind: int, boot: int, run: int, body: bytes) -> None:
         try:
             self._serial.write(protocol.encode(kind, boot, run, body, crc32))
+        except serial.SerialTimeoutException:
+            # pyserial also raises this when a busy computer held up a write that went through.
+            # A frame that did not is sent again, like any other that gets no answer.
+            self._health.timeouts += 1
         except OSError:
             raise self._lost() from None
 
