@@ -26,11 +26,12 @@ from simdis_tools.emulator.faults import KINDS
 FAULTY_SHARE = 0.25
 CYCLES_A_BROKER_RESTART = 40
 # Growth from the second quarter of the soak to the last. In 1,000 cycles these are 500 apart, so
-# one result kept from each (17 kB as JSON), or one file or thread from each broker restart, or one
-# 16-byte block of the board's heap from every second cycle, would break its bound.
+# one result kept from each (20 kB as JSON), or one file or thread from each broker restart, would
+# break its bound; and so would one 16-byte block of the board's heap from each.
 MOST_GROWTH = {"memory_kb": 3000, "files": 2, "threads": 2, "board_heap_used": 2000}
 
 _FROM_THE_START = ("no-start", "clock", "converter-clock", "bounce")
+_RESETTING = ("reset", "hang", "crash")
 _SHORTENED_S = {"not-ready": 2, "line-noise": 10, "unplug": 3, "stall": 3}
 
 
@@ -43,10 +44,13 @@ class Usage(NamedTuple):
 
 
 def seeded_faults(cycles):
-    """The first five injections are left alone: the set-up runs and a sample of each stream."""
+    """The first five injections are left alone: the set-up runs and a sample of each stream.
+
+    A reset would hide a leak in the board's heap, so none comes in the second half.
+    """
     chance, faults = random.Random(1), []
     for run in sorted(chance.sample(range(6, cycles), round(FAULTY_SHARE * cycles))):
-        kind = chance.choice(list(KINDS))
+        kind = chance.choice([one for one in KINDS if run < cycles / 2 or one not in _RESETTING])
         at_s = 0 if kind in _FROM_THE_START else chance.uniform(1, SHORT.chromatograph.duration_s)
         faults.append(Fault(kind, at_s, _SHORTENED_S.get(kind), run=run))
     return faults
@@ -143,4 +147,5 @@ def test_soak(cycles, tmp_path, mosquitto):
         assert_each_cycle_is_explained(plant)
         assert_good_is_right(results, modbus.seen)
     if cycles >= 1000:  # before that, caches are still filling
+        assert plant.board.boots <= 1 + sum(fault.kind in _RESETTING for fault in faults)
         assert_flat(usage)
