@@ -6,6 +6,7 @@ import pytest
 from hil_tests.rig import kinds, level, until
 from simdis.errors import SimdisError
 from simdis.link import Board
+from simdis_tools.emulator import Fault
 
 
 @pytest.mark.parametrize(
@@ -30,6 +31,15 @@ def test_the_picos_own_input_records_but_is_marked_unfit(make_rig):
     run = rig.record()
     assert (run.state, kinds(run)) == ("incomplete", {"unfit_converter"})
     assert rig.signals(run).mean(axis=1) == pytest.approx([0.5, 1.0], abs=0.001)
+
+
+def test_the_picos_own_input_has_no_clock_to_blame(make_rig):
+    rig = make_rig(
+        [level(3, 0.5)], {"converter": "pico"}, faults=[Fault("converter-clock", size=-0.1)]
+    )
+    run = rig.record()
+    assert sum(part["count"].sum() for _, part in rig.store.traces.stretches(run)) < 2800
+    assert kinds(run) == {"unfit_converter"}
 
 
 def test_a_detector_that_saturates_below_full_scale_is_flagged(make_rig):

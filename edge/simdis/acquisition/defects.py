@@ -50,7 +50,8 @@ def slice_defects(plan: Plan, stretches: Stretches) -> Iterator[Defect]:
         for first, last in _spans(numbers[flags & bit != 0]):
             yield _over(plan, kind, what, first, last)
     interrupted = protocol.CONVERTER_FAULT | protocol.NO_CONVERSIONS | protocol.MISSED
-    if not (flags & interrupted).any():
+    has_own_clock = plan.converter != "pico"
+    if has_own_clock and not (flags & interrupted).any():
         yield from _clock_defects(plan, np.concatenate([part["count"] for _, part in stretches]))
 
 

@@ -25,6 +25,7 @@ _UF2_MAGIC = b"UF2\n"
 _ATTACH_NS = 100e6  # a host leaves a new device alone for this long (USB 2.0, 7.1.7.3)
 _PUMP_NS = 0.5e6
 _IDLE_NS = 1e6
+_UART_MASKED_STATUS = 0x40
 _UART_ROOM_BYTES = 5  # what 115,200 baud carries between two turns of the pump
 
 
@@ -54,7 +55,8 @@ class EmulatedPico:
         self.conversions = self.boots = 0
         self._for_usb = self._for_uart = b""
         self._asked: tuple[int, int] | None = None
-        self._wire_serial()
+        self._wire_usb()
+        self._wire_uart()
         self._wire_converter(converter)
         self._calls: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._ended: Future[None] = Future()
@@ -62,10 +64,10 @@ class EmulatedPico:
         self._thread = threading.Thread(target=self._run, name="emulated Pico", daemon=True)
         self._thread.start()
         while not self._usb.port.exists():
-            self.wait(0.05)
-            if self.time_s > 3:
+            if self.time_s > 3 and not self.boots:
                 self.close()
                 raise SimdisError(f"{image} does not start: use MicroPython for the RP2040's Pico.")
+            self.wait(0.05)
 
     def __enter__(self) -> Self:
         return self
@@ -116,7 +118,7 @@ class EmulatedPico:
 
         self._call(pull_run_low)
 
-    def _wire_serial(self) -> None:
+    def _wire_usb(self) -> None:
         device, clock = self._device, self._device.simulator.clock
         attach = clock.create_alarm(self._usb.plug)
         forget_usb, answer = device.mcu.usb_ctrl.on_reset, device.mcu.usb_ctrl.on_endpoint_read
@@ -143,10 +145,21 @@ class EmulatedPico:
         device.cdc.on_device_connected = connected
         device.mcu.usb_ctrl.on_reset = detached
         device.cdc.on_serial_data = lambda data: self._usb.to_host(bytes(data))
-        device.mcu.uart[0].on_byte = lambda byte: self._uart.to_host(bytes([byte]))
-        self._uart.plug()
         self._pumping = clock.create_alarm(self._pump)
         self._pumping.schedule(_PUMP_NS)
+
+    def _wire_uart(self) -> None:
+        mcu = self._device.mcu
+        uart = mcu.uart[0]
+
+        def check_interrupts() -> None:
+            # rp2040py raises the transmit interrupt again as soon as it is cleared, which hangs
+            # MicroPython. The chip raises it as its FIFO drains, and this one never fills.
+            mcu.set_interrupt(uart.irq, bool(uart.read_uint32(_UART_MASKED_STATUS)))
+
+        vars(uart)["check_interrupts"] = check_interrupts
+        uart.on_byte = lambda byte: self._uart.to_host(bytes([byte]))
+        self._uart.plug()
 
     def _pump(self) -> None:
         """Hand the chip what the host has sent, as fast as each line would."""
