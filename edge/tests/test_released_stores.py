@@ -1,0 +1,74 @@
+"""A store of each format version, made with the emulator, must open whole for good.
+
+Each zip in stores/ holds a store, and `contents` of it as the version that wrote it read it.
+Never change one: add another.
+"""
+
+import hashlib
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from simdis import Store, laboratory
+from simdis.store.schema import STEPS
+
+STORES = sorted(Path(__file__).with_name("stores").glob("*.zip"))
+
+
+def contents(store):
+    def signals(run):
+        trace = np.array([channel.signal for channel in store.traces.load(run.id).channels])
+        return hashlib.sha256(np.nan_to_num(trace, nan=-1e300).astype("<f8").tobytes()).hexdigest()
+
+    runs = store.runs.find(limit=-1)
+    found = {
+        "runs": [{**run.to_dict(), "signals": signals(run)} for run in runs],
+        "calibrations": [one.to_dict() for one in store.calibrations.find(limit=-1)],
+        "results": [one.to_dict() for run in runs for one in store.results.revisions(run.id)],
+        "cycles": [vars(one) for one in store.cycles.find(limit=-1)],
+        "events": [one.to_dict() for one in store.events.find(limit=-1)],
+        "outbox": [store.outbox.count(), store.outbox.oldest()],
+        "mode": store.memory.get("mode", None),
+    }
+    return json.loads(json.dumps(found))
+
+
+def trimmed(found, wanted):
+    """`found`, without the keys that later versions have added."""
+    if isinstance(found, dict) and isinstance(wanted, dict):
+        return {key: trimmed(found[key], wanted[key]) for key in wanted if key in found}
+    if isinstance(found, list) and isinstance(wanted, list) and len(found) == len(wanted):
+        return list(map(trimmed, found, wanted))
+    return found
+
+
+@pytest.fixture(params=STORES, ids=lambda path: path.stem)
+def store(request, tmp_path):
+    with zipfile.ZipFile(request.param) as archive:
+        archive.extractall(tmp_path)
+    with Store(tmp_path, create=False) as store:
+        yield store
+
+
+def test_there_is_a_store_of_every_version():
+    assert {path.stem for path in STORES} == {f"format-{n + 1}" for n in range(len(STEPS))}
+
+
+def test_everything_reads_as_it_was_written(store):
+    wanted = json.loads((store.folder / "contents.json").read_text())
+    assert all(wanted.values())
+    assert trimmed(contents(store), wanted) == wanted
+    assert not store.memory.claim_command("a1")
+
+
+def test_every_result_can_be_reproduced(store):
+    stored = store.results.find(limit=-1)
+    assert {one.result.method for one in stored} == {"D2887", "D7169", "D7807"}
+    for one in stored:
+        [again] = laboratory.reprocess(store, [one.run_id])
+        was, now = ([p.temperature for p in r.result.distribution] for r in (one, again.stored))
+        assert now == pytest.approx(was, abs=0.001)
+        assert again.stored.revision == one.revision + 1
