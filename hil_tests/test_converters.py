@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from hil_tests.rig import kinds, level, until
+from simdis.acquisition.defects import slice_defects
+from simdis.acquisition.plan import Plan
 from simdis.errors import SimdisError
 from simdis.link import Board
 from simdis_tools.emulator import Fault
@@ -33,13 +35,15 @@ def test_the_picos_own_input_records_but_is_marked_unfit(make_rig):
     assert rig.signals(run).mean(axis=1) == pytest.approx([0.5, 1.0], abs=0.001)
 
 
-def test_the_picos_own_input_has_no_clock_to_blame(make_rig):
-    rig = make_rig(
-        [level(3, 0.5)], {"converter": "pico"}, faults=[Fault("converter-clock", size=-0.1)]
-    )
+@pytest.mark.parametrize(("converter", "blamed"), [("pico", False), ("ads131m02", True)])
+def test_too_few_readings_are_blamed_only_on_a_clock_that_exists(make_rig, converter, blamed):
+    rig = make_rig([level(1, 0.5)], {"converter": converter})
     run = rig.record()
-    assert sum(part["count"].sum() for _, part in rig.store.traces.stretches(run)) < 2800
-    assert kinds(run) == {"unfit_converter"}
+    [(first, stored)] = rig.store.traces.stretches(run)
+    slices = stored.copy()
+    slices["count"] -= 10
+    found = slice_defects(Plan(**run.board), [(first, slices)])
+    assert ("clock" in {defect.kind for defect in found}) is blamed
 
 
 def test_a_detector_that_saturates_below_full_scale_is_flagged(make_rig):
