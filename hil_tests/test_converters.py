@@ -8,7 +8,6 @@ from simdis.acquisition.defects import slice_defects
 from simdis.acquisition.plan import Plan
 from simdis.errors import SimdisError
 from simdis.link import Board
-from simdis_tools.emulator import Fault
 
 
 @pytest.mark.parametrize(
