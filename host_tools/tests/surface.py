@@ -12,6 +12,7 @@ import typer.main
 import simdis
 from simdis import method_file, store
 from simdis.formats import lims_csv
+from simdis.methods import paraffin_search
 from simdis.service import alarms, commands, live, mqtt, registers, settings, status
 from simdis.service.web import WebSettings
 from simdis.service.web.app import ROUTES
@@ -44,7 +45,7 @@ def members(name, thing):
 
 
 def python():
-    for module in (simdis, emulator, chromatograph):
+    for module in (simdis, paraffin_search, emulator, chromatograph):
         for name in module.__all__:
             yield from members(f"{module.__name__}.{name}", getattr(module, name))
     for part in (store.Runs, store.Traces, store.Calibrations, store.Results):

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
     from simdis_board.settings import Settings
 
+# MicroPython queues eight timer callbacks, and collecting the heap holds them up for 23 ms.
+_HIGHEST_RATE_HZ = 250
+
 
 class Driver(Converter):
     bits = 12
@@ -23,7 +26,7 @@ class Driver(Converter):
     stuck_after = 0  # so few bits do repeat
 
     def __init__(self, settings: "Settings", ring: "array[int]") -> None:
-        super().__init__(ring, int(settings["conversion_rate_hz"]))
+        super().__init__(ring, min(int(settings["conversion_rate_hz"]), _HIGHEST_RATE_HZ))
         self.late_us += 50_000  # the timer's callback waits while the heap is collected
         inputs = [ADC(Pin(26 + number)) for number in range(len(settings["channels"]))]
         self._first, self._second = inputs[0], inputs[-1]
