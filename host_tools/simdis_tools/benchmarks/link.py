@@ -13,6 +13,7 @@ import time
 import tty
 from binascii import crc32
 from collections.abc import Iterator
+from functools import cache
 
 from simdis.acquisition import Acquisition
 from simdis.errors import SimdisError
@@ -53,10 +54,13 @@ def _seconds_to_drain(setup: Setup, slices: int) -> float:
     board = multiprocessing.get_context("fork").Process(target=_play_board, args=[board_fd])
     board.start()
     try:
-        with Store(setup.scratch) as store, Acquisition(os.ttyname(host_fd), store) as host:
-            host.connect()
+        port = os.ttyname(host_fd)
+        with Store(setup.scratch) as store, Acquisition(port, store, timeout_s=60) as host:
+            host.arm(Declaration(), rate_hz=_RATE_HZ, duration_s=slices / _RATE_HZ)
             began_s = time.perf_counter()
-            run = host.record(Declaration(), rate_hz=_RATE_HZ, duration_s=slices / _RATE_HZ)
+            while not (run := host.poll()):
+                if not host.connected:
+                    raise SimdisError(host.link_error)
             taken_s = time.perf_counter() - began_s
     finally:
         board.kill()
@@ -72,27 +76,38 @@ def _play_board(port_fd: int) -> None:
     """Answer as a board would whose run ends as soon as it is armed."""
     decoder, run = protocol.Decoder(crc32), 0
     status = dict.fromkeys(protocol.STATUS_FIELDS, 0)
-    sums = [_CONVERSIONS * protocol.ZERO_CODE + code for code in (351_234, 71_771)]
-    one_slice = struct.pack(protocol.SLICE_HEAD, _CONVERSIONS, 0)
-    one_slice += b"".join(struct.pack(protocol.SLICE_SUM, one & 0xFF, one >> 8) for one in sums)
     with os.fdopen(port_fd, "wb") as port:
         while True:
             for _, kind, _, asked_run, body in decoder.feed(os.read(port_fd, 4096)):
                 status["tag"], *values = struct.unpack(protocol.COMMANDS[kind], body)
-                answers = []
                 if kind == protocol.HELLO:
-                    answers.append((protocol.IDENTITY, json.dumps(_IDENTITY).encode()))
+                    port.write(_frame(protocol.IDENTITY, run, json.dumps(_IDENTITY).encode()))
                 elif kind == protocol.ARM:
                     run, status["produced"] = asked_run, values[-1]
                     status.update(state=protocol.ENDED, ending=protocol.BY_DURATION)
+                    # Encoded now, so that the host's time holds none of this process's work.
+                    _slices(run, 0, status["produced"], protocol.MAX_SLICES_A_FRAME)
                 elif kind == protocol.FETCH:
                     status["acknowledged"], wanted, frames, size = values
                     end = min(wanted + frames * size, status["produced"])
-                    for first in range(wanted, end, size or 1):
-                        head = struct.pack(protocol.SLICES_HEADER, first, 0)
-                        answers.append((protocol.SLICES, head + one_slice * min(size, end - first)))
-                answers.append(
-                    (protocol.STATUS, struct.pack(protocol.STATUS_BODY, *status.values()))
-                )
-                port.write(b"".join(protocol.encode(k, 1, run, b, crc32) for k, b in answers))
+                    port.write(_slices(run, wanted, end, size or 1))
+                said = struct.pack(protocol.STATUS_BODY, *status.values())
+                port.write(_frame(protocol.STATUS, run, said))
                 port.flush()
+
+
+def _slices(run: int, first: int, end: int, size: int) -> bytes:
+    return b"".join(_slices_frame(run, at, min(size, end - at)) for at in range(first, end, size))
+
+
+@cache
+def _slices_frame(run: int, first: int, count: int) -> bytes:
+    sums = [_CONVERSIONS * protocol.ZERO_CODE + code for code in (351_234, 71_771)]
+    one_slice = struct.pack(protocol.SLICE_HEAD, _CONVERSIONS, 0)
+    one_slice += b"".join(struct.pack(protocol.SLICE_SUM, one & 0xFF, one >> 8) for one in sums)
+    head = struct.pack(protocol.SLICES_HEADER, first, 0)
+    return _frame(protocol.SLICES, run, head + one_slice * count)
+
+
+def _frame(kind: int, run: int, body: bytes) -> bytes:
+    return protocol.encode(kind, 1, run, body, crc32)
