@@ -15,12 +15,12 @@ from simdis.service.analyzer import Analyzer
 from simdis.service.program import Program
 from simdis.service.serving import serving
 from simdis.store import Store, default_folder
+from simdis_tools.demonstration import INSTRUMENT
 from simdis_tools.emulator import QUICK_SETTINGS, EmulatedBoard
 from simdis_tools.emulator.chromatograph import Injection, Sequence, sequence
 
 log = logging.getLogger("simdis")
 
-INSTRUMENT = "emulator"
 BOARD_SETTINGS = {**QUICK_SETTINGS, "flame_out_v": 0.0025}
 # What each stream output lets through. With none, the run is a blank.
 MATERIALS = {(): "blank", (1,): "diesel", (2,): "jet", (3,): "paraffins", (4,): "rgo2"}

@@ -15,7 +15,7 @@ from simdis.methods.catalog import OWN
 from simdis.result import Check, Result
 from simdis.store import Run, Store, StoredCalibration, StoredResult
 
-_ANALYZED_ROLES = ("sample", "reference", "qc", "standard")
+ROLES_WITH_RESULTS = ("sample", "reference", "qc", "standard")
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def analyze_run(
     Amounts are those declared with the sample and its standard. `amounts`, and then those of an
     `earlier` result, supply the rest.
     """
-    run = run_in_role(store, run_id, *_ANALYZED_ROLES)
+    run = run_in_role(store, run_id, *ROLES_WITH_RESULTS)
     settings, chosen = settings or Settings(run.declared.method), chosen or Choices()
     if run.declared.role == "reference" and not settings.reference:
         raise SimdisError(f"Run {run.id} is a reference: say which oil it is with --reference.")
@@ -145,10 +145,8 @@ def _amounts(
     if earlier and earlier.standard_id != (standard and standard.id):
         # Another standard's weighing would give a wrong result that looks good.
         used = {key: value for key, value in used.items() if not key.startswith("standard_")}
-    declared = _stated(run.declared.amounts) | {
-        key: value for key, value in _stated(of_standard).items() if key.startswith("standard_")
-    }
-    typed = _stated(given.to_dict()) if given else {}
+    declared = stated(run.declared.amounts) | weighing_of(standard)
+    typed = stated(given.to_dict()) if given else {}
     for key in typed.keys() & declared.keys():
         if typed[key] != declared[key]:
             owner = (
@@ -158,10 +156,16 @@ def _amounts(
                 f"Run {owner.id} was declared with {key} {declared[key]}, not {typed[key]}: "
                 "if that is wrong, correct it with `simdis runs declare`."
             )
-    return Amounts.from_dict(_stated(used) | declared | typed)
+    return Amounts.from_dict(stated(used) | declared | typed)
 
 
-def _stated(amounts: dict[str, Any]) -> dict[str, Any]:
+def weighing_of(standard: Run | None) -> dict[str, Any]:
+    """The amounts that a standard's declaration supplies to the samples measured against it."""
+    declared = stated(standard.declared.amounts) if standard else {}
+    return {key: value for key, value in declared.items() if key.startswith("standard_")}
+
+
+def stated(amounts: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in amounts.items() if value is not None}
 
 

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from functools import cache
 
+from simdis.laboratory.analysis import ROLES_WITH_RESULTS, stated, weighing_of
 from simdis.methods.catalog import OWN
 from simdis.result import Check
 from simdis.store import Run, Store, StoredResult
-
-_WITH_RESULTS = ("sample", "reference", "qc", "standard")
 
 
 class Doubts:
@@ -38,14 +37,12 @@ class Doubts:
 
     def _of_declarations(self, run: Run, stored: StoredResult) -> list[str]:
         doubts, declared, result = [], run.declared, stored.result
-        if declared.role not in _WITH_RESULTS:
+        if declared.role not in ROLES_WITH_RESULTS:
             doubts.append(f"The run is now declared a {declared.role}, which has no result.")
         if declared.method != result.method:
             doubts.append(f"It is by {result.method}, but the run is declared {declared.method}.")
-        own, of_standard = _stated(run), {}
-        if stored.standard_id:
-            weighed = _stated(self._run(stored.standard_id))
-            of_standard = {k: v for k, v in weighed.items() if k.startswith("standard_")}
+        own = stated(declared.amounts)
+        of_standard = weighing_of(self._run(stored.standard_id) if stored.standard_id else None)
         used = result.settings["amounts"]
         if any(value != used.get(key) for key, value in own.items() if key not in of_standard):
             doubts.append("The run's amounts have been corrected since.")
@@ -67,7 +64,3 @@ class Doubts:
             if not undated or self._run(table.run_id).accepted is False:
                 doubts.append(f"Its calibration, c{table.id}, is not accepted now.")
         return doubts
-
-
-def _stated(run: Run) -> dict[str, float]:
-    return {key: value for key, value in run.declared.amounts.items() if value is not None}
